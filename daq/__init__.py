@@ -1,0 +1,1 @@
+"""Rig files, units, file readers and the simulated bench. Internal: import `sealrig`."""

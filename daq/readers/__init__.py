@@ -1,0 +1,1 @@
+"""Readers that turn recorded files into blocks of samples."""

@@ -1,0 +1,62 @@
+"""Numbers as text files spell them: with a decimal point or comma, and thousands marks."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from daq.errors import InputError
+
+_NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_MISSING = re.compile(r"(?i)[-+]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]|-+")
+_EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPING = str.maketrans({"−": "-"} | dict.fromkeys("'\u2019 \xa0\u202f"))
+
+
+def looks_numeric(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
+
+
+def looks_missing(field: str) -> bool:
+    return not field or _MISSING.fullmatch(field) is not None
+
+
+@cache
+def _number_with(decimal: str) -> re.Pattern[str]:
+    group = "[" + ("," if decimal == "." else ".") + "'\u2019 \xa0\u202f]"
+    whole = rf"(?:\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+)"
+    return re.compile(rf"[-+−]?(?=[.,]?\d){whole}(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?")
+
+
+def to_number(field: str, decimal: str) -> float:
+    """The field's value, or NaN if it is not a number with this decimal mark."""
+    if not _number_with(decimal).fullmatch(field):
+        return math.nan
+    thousands = "," if decimal == "." else "."
+    return float(field.translate(_GROUPING).replace(thousands, "").replace(",", "."))
+
+
+def detect_decimal(fields: Iterable[str], separator: str) -> str | None:
+    """The decimal mark of these fields, or None if they are all whole numbers."""
+    votes = {".": 0, ",": 0}
+    doubtful: dict[str, str] = {}
+    for field in fields:
+        marks = [mark for mark in votes if mark in field]
+        if not marks or not looks_numeric(field):
+            continue
+        if _EITHER.fullmatch(field):
+            doubtful[marks[0]] = field
+            continue
+        for mark in votes:
+            votes[mark] += not math.isnan(to_number(field, mark))
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark])
+    # Programs that write decimal commas separate by semicolons, so only there is 1.234 in doubt.
+    example = doubtful.get(",") or (doubtful.get(".") if separator == ";" else None)
+    if example:
+        raise InputError(
+            f'"{example}" could be a decimal number or have a thousands mark. Save the file '
+            'with another number of decimals, or set decimal = "," or "." under [file] in the '
+            "rig file."
+        )
+    return "." if doubtful else None

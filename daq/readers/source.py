@@ -1,0 +1,119 @@
+"""What every file reader offers."""
+
+import codecs
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import field_validator
+
+from daq.arrays import Array
+from daq.config import Section
+from daq.errors import InputError, nearest
+
+SIMULATED_MARK = "SIMULATED"
+_UNIT_SUFFIX = re.compile(r"(.*?\S)\s*(?:\[([^\]]*)\]|\(((?:[^()]|\(\w\))*)\))", re.DOTALL)
+
+
+class TextOptions(Section):
+    """The rig file's [file] table, for what a text file leaves open."""
+
+    encoding: str | None = None
+    separator: Literal[",", ";", "\t", "|", " "] | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, encoding: str) -> str:
+        try:
+            "".encode(encoding)
+        except LookupError:
+            raise InputError(f'"{encoding}" is unknown. Use one such as "cp1250".') from None
+        return codecs.lookup(encoding).name
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str = ""
+    group: str = ""
+
+    @classmethod
+    def from_heading(cls, heading: str, unit: str = "", group: str = "") -> "Column":
+        """Split "p1 [bar]" or "p1 (bar)" into its name and unit."""
+        match = _UNIT_SUFFIX.fullmatch(heading.strip())
+        if match is None:
+            return cls(heading.strip(), unit.strip(), group)
+        return cls(match[1], unit.strip() or (match[2] or match[3] or "").strip(), group)
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.group}/{self.name}" if self.group else self.name
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Consecutive rows of the columns asked for, with NaN for what is not a number."""
+
+    values: list[Array]
+    time: Array | None
+    """Seconds, where the file has a time base of its own."""
+    progress: float
+    """The share of the file that has been read."""
+
+
+class Source(ABC):
+    """A recorded file, read in blocks."""
+
+    columns: list[Column]
+    simulated: bool = False
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+
+    @abstractmethod
+    def read(self, indices: Sequence[int]) -> Iterator[Rows]:
+        """Yield these columns, on the time base of the first of them."""
+
+    def find(self, wanted: int | str) -> int:
+        """The index of a column given by name, or by its number from 1."""
+        if isinstance(wanted, int):
+            if wanted > len(self.columns):
+                raise InputError(f"there is no column {wanted}: the file has {len(self.columns)}.")
+            return wanted - 1
+        matches = self._matches(wanted)
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            choices = " or ".join(f'{i + 1} ("{self.columns[i].full_name}")' for i in matches)
+            raise InputError(f'several columns are named "{wanted}". Use column = {choices}.')
+        names = [column.full_name for column in self.columns if column.name]
+        if not names:
+            raise InputError(
+                f'there is no column "{wanted}": the file has no header. '
+                f"Give the column's number, 1 to {len(self.columns)}."
+            )
+        raise InputError(
+            f'there is no column "{wanted}". Did you mean "{nearest(wanted, names)}"? '
+            f"The file has: {', '.join(names[:40])}."
+        )
+
+    def _matches(self, wanted: str) -> list[int]:
+        asked = Column.from_heading(wanted)
+        matches = [
+            index
+            for index, column in enumerate(self.columns)
+            if fold(asked.name) in (fold(column.name), fold(column.full_name))
+        ]
+        # "p [V]" and "p [bar]", or "t" and "T", may stand side by side.
+        if asked.unit:
+            matches = [i for i in matches if self.columns[i].unit == asked.unit] or matches
+        return [i for i in matches if self.columns[i].name == asked.name] or matches
+
+
+def fold(name: str) -> str:
+    """A name without its letter case, spaces and underscores."""
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name)).casefold()

@@ -1,0 +1,154 @@
+"""Small tables that people type or edit: operating points and coefficient tables."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from daq import units
+from daq.arrays import Array
+from daq.encoding import read_text
+from daq.errors import InputError, located, nearest
+from daq.readers.layout import filled_width, header_columns, is_unit_row
+from daq.readers.numbers import detect_decimal, looks_missing, to_number
+from daq.readers.source import Column, fold
+
+
+@dataclass(frozen=True)
+class TypedTable:
+    columns: list[Column]
+    rows: list[list[str]]
+    lines: list[int]
+    """Each row's line in the file, counted from 1."""
+    decimal: str = "."
+
+    def _only(self, name: str, matches: Sequence[int]) -> int | None:
+        if len(matches) > 1:
+            raise InputError(f'several columns give "{name}". Keep one of them.')
+        return matches[0] if matches else None
+
+    def _index(self, name: str) -> int | None:
+        found = [i for i, column in enumerate(self.columns) if fold(column.name) == fold(name)]
+        return self._only(name, found)
+
+    def text(self, name: str) -> list[str] | None:
+        index = self._index(name)
+        return None if index is None else [row[index] for row in self.rows]
+
+    def words(self, name: str, allowed: Collection[str]) -> list[str] | None:
+        """A column of set words in any letter case; blank cells stay blank."""
+        cells = self.text(name)
+        if cells is None:
+            return None
+        words = [re.sub(r"[\s_]+", "-", cell.lower()) for cell in cells]
+        for line, cell, word in zip(self.lines, cells, words, strict=True):
+            if word and word not in allowed:
+                raise InputError(
+                    f'line {line}: "{cell}" is no {name}. Did you mean "{nearest(word, allowed)}"? '
+                    f"Use one of: {', '.join(allowed)}."
+                )
+        return words
+
+    def numbers(self, name: str) -> Array | None:
+        index = self._index(name)
+        return None if index is None else self._numbers_at(index)
+
+    def _numbers_at(self, index: int) -> Array:
+        values = np.array([to_number(row[index], self.decimal) for row in self.rows])
+        for line, row, value in zip(self.lines, self.rows, values, strict=True):
+            if not np.isfinite(value) and not looks_missing(row[index]):
+                raise InputError(
+                    f'line {line}: "{row[index]}" under "{self.columns[index].name}" is not a '
+                    f"number. Write it like 1{self.decimal}5, with the unit in the heading."
+                )
+        return values
+
+    def _units_of(self, name: str, kind: units.Kind) -> dict[int, str]:
+        """The unit of each column headed like "speed_mm_s", "speed mm/s" or "Speed [mm/s]"."""
+        pattern = re.escape(name).replace("_", r"[\s_]*") + r"(?:[\s_/]+(.+))?"
+        found = {}
+        for index, column in enumerate(self.columns):
+            if match := re.fullmatch(pattern, column.name, re.IGNORECASE):
+                suffix = re.sub(r"(?i)(?<=pa)[_ ](?=s$)", "*", match[1] or "")
+                suffix = re.sub(r"[\s_]+", "/", suffix)
+                if not suffix or units.find_conversion(suffix, kind):
+                    found[index] = suffix or column.unit
+        return found
+
+    def has_unit_of(self, name: str, kind: units.Kind) -> bool:
+        return any(
+            units.find_conversion(unit, kind) for unit in self._units_of(name, kind).values()
+        )
+
+    def required(self, name: str, kind: units.Kind) -> Array:
+        values = self.quantity(name, kind)
+        if values is None or len(values) == 0:
+            raise InputError(
+                f'it needs figures in a column headed like "{name} [{kind.example_unit}]".'
+            )
+        return values
+
+    def quantity(self, name: str, kind: units.Kind) -> Array | None:
+        """The column in SI, or None if there is none."""
+        found = self._units_of(name, kind)
+        chosen = self._only(name, list(found))
+        if chosen is None:
+            return None
+        unit, heading = found[chosen], self.columns[chosen].name
+        with located(f'column "{heading}"'):
+            if not unit:
+                raise InputError(f'it has no unit. Head it like "{name} [{kind.example_unit}]".')
+            if kind is units.PRESSURE and units.is_absolute_pressure(unit):
+                raise InputError("it is an absolute pressure. Give gauge pressure.")
+            to_si = units.conversion(unit, kind)
+        return self._numbers_at(chosen) * to_si.scale + to_si.shift
+
+
+def read_typed(path: Path, key: str, decimal: str | None = None) -> TypedTable:
+    """Read the table whose header has a column starting with `key`, below any title."""
+    return parse_typed(read_text(path), key, decimal)
+
+
+def parse_typed(text: str, key: str, decimal: str | None = None) -> TypedTable:
+    if not text.strip():
+        raise InputError("the file is empty. It needs a header and one row for each entry.")
+    readings = {separator: _records(text, separator) for separator in "\t;,|"}
+    headers = [
+        (filled_width(fields), -position, separator)
+        for separator, records in readings.items()
+        for position, (_, fields) in enumerate(records)
+        if filled_width(fields) > 1 and any(fold(field).startswith(key) for field in fields)
+    ]
+    if not headers:
+        raise InputError(
+            f'no header names a column "{key}". Head the columns, and separate them by commas, '
+            "semicolons or tabs."
+        )
+    width, position, separator = max(headers)
+    (_, names), *body = readings[separator][-position:] if position else readings[separator]
+    unit_row = body.pop(0)[1] if body and is_unit_row(body[0][1]) else []
+    body = [(line, fields) for line, fields in body if fields != names]
+    for line, fields in body:
+        if filled_width(fields) > width:
+            raise InputError(
+                f"line {line} has {filled_width(fields)} fields, and the header has {width}. "
+                "Head every column, and quote any field that holds the separator."
+            )
+    rows = [(fields + [""] * width)[:width] for _, fields in body]
+    decimal = decimal or detect_decimal((field for row in rows for field in row), separator)
+    lines = [line for line, _ in body]
+    return TypedTable(header_columns(names, unit_row), rows, lines, decimal or ".")
+
+
+def _records(text: str, separator: str) -> list[tuple[int, list[str]]]:
+    """Each row with its line number, without blank rows and one-cell comments."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        records = [(reader.line_num, [field.strip() for field in row]) for row in reader]
+    except csv.Error:
+        return []
+    return [(n, row) for n, row in records if any(row) and not re.match(r"#(\s|$)", row[0])]

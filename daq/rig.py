@@ -1,0 +1,146 @@
+"""The rig file: the bench, its fluid, the seal under test and the channels. All values are SI."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, PrivateAttr, field_validator, model_validator
+
+from daq import units
+from daq.channels import Channels
+from daq.config import Fraction, Length, Pressure, Section, Word, parse_toml, positive, signed
+from daq.encoding import read_text
+from daq.errors import InputError, located
+from daq.fluid import Fluid
+from daq.readers.source import TextOptions
+from daq.seal import Seal
+
+RIG_FORMAT_VERSION = 1
+
+
+def _force_over_pressure(data: Any) -> tuple[tuple[float, float], ...]:
+    pairs = data if isinstance(data, list) else [["0 Pa", data]]
+    if not pairs or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise InputError('give "40 N", or pairs such as [["4 MPa", "40 N"], ["16 MPa", "90 N"]].')
+    table = sorted((units.parse(p, units.PRESSURE), units.parse(f, units.FORCE)) for p, f in pairs)
+    if any(force < 0 for _, force in table):
+        raise InputError("friction opposes the motion. Give it as a positive force.")
+    return tuple(table)
+
+
+class Bench(Section):
+    kind: Annotated[Literal["cylinder", "through-rod", "housing"], Word]
+    bore: Length | None = None
+    rod: Length | None = None
+    mass: Annotated[float, signed(units.MASS), Field(ge=0)] | None = None
+    incline: Annotated[float, signed(units.ANGLE)] = 0.0
+    ambient_pressure: Pressure = 101_325.0
+    parasitic_friction: Annotated[
+        tuple[tuple[float, float], ...], PlainValidator(_force_over_pressure)
+    ] = ((0.0, 0.0),)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.bore and self.rod and self.rod >= self.bore:
+            raise InputError("rod must be smaller than bore. Check both diameters.")
+        if abs(self.incline) > math.pi / 2 + 1e-9:
+            raise InputError('incline must lie between "-90 deg" and "90 deg".')
+        if self.incline and self.mass is None:
+            raise InputError('incline needs the moving mass. Add mass = "12.5 kg" or so.')
+        return self
+
+    def diameters_for(self, role: str) -> tuple[str, ...]:
+        """The keys that the area under pressure `role` is made of."""
+        if self.kind == "housing":
+            return ()
+        return ("bore",) if (self.kind, role) == ("cylinder", "p1") else ("bore", "rod")
+
+    def area(self, role: str) -> float:
+        """A1 for "p1" and A2 for "p2", in m²."""
+        keys = self.diameters_for(role)
+        bore, rod = ((getattr(self, key) or 0.0) if key in keys else 0.0 for key in ("bore", "rod"))
+        return math.pi / 4 * (bore**2 - rod**2)
+
+
+class Settings(Section):
+    """The [analysis] table."""
+
+    steady_share: Annotated[Fraction, Field(le=1)] = 0.5
+    min_travel: Length = 1e-3
+    standstill: Annotated[float, positive(units.TIME), Field(le=10)] = 0.25
+    level_tolerance: Annotated[Fraction, Field(le=0.5)] = 0.05
+    running_in_tolerance: Annotated[Fraction, Field(le=0.5)] = 0.02
+
+
+class Rig(Section):
+    format_version: int = Field(default=RIG_FORMAT_VERSION, ge=1)
+    name: str = ""
+    simulated: bool = False
+    bench: Bench
+    fluid: Fluid = Fluid()
+    seal: Seal | None = None
+    channels: Channels
+    file: TextOptions = TextOptions()
+    analysis: Settings = Settings()
+    _text: str = PrivateAttr(default="")
+    _folder: Path = PrivateAttr(default=Path())
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _show_channel_form(cls, data: Any) -> Any:
+        for role, channel in data.items() if isinstance(data, dict) else ():
+            if not isinstance(channel, dict):
+                raise InputError(f'write {role} = {{ column = "name", unit = "..." }}.')
+        return data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needs = [
+            (key, f"the area that channels.{role} acts on")
+            for role in ("p1", "p2")
+            if role in self.channels
+            for key in self.bench.diameters_for(role)
+        ]
+        if self.seal:
+            needs.append((self._sliding_key, f"the {self.seal_position} seal's sliding diameter"))
+        for key, purpose in needs:
+            if getattr(self.bench, key) is None:
+                raise InputError(
+                    f"bench.{key} is missing, so {purpose} is unknown. "
+                    f'Add it under [bench], such as {key} = "{63 if key == "bore" else 36} mm".'
+                )
+        return self
+
+    @property
+    def text(self) -> str:
+        """The file as it was typed."""
+        return self._text
+
+    def resolve(self, name: str) -> Path:
+        """The path of a file that the rig file names."""
+        return self._folder / name.replace("\\", "/")
+
+    @property
+    def seal_position(self) -> str:
+        usual = "rod" if self.bench.kind == "housing" else "piston"
+        return (self.seal and self.seal.position) or usual
+
+    @property
+    def _sliding_key(self) -> str:
+        return "bore" if self.seal_position == "piston" else "rod"
+
+    @property
+    def sliding_diameter(self) -> float | None:
+        diameter: float | None = getattr(self.bench, self._sliding_key)
+        return diameter
+
+
+def parse_rig(text: str, folder: Path = Path()) -> Rig:
+    rig = parse_toml(text, Rig, RIG_FORMAT_VERSION)
+    rig._text, rig._folder = text, folder
+    return rig
+
+
+def load_rig(path: Path) -> Rig:
+    with located(path):
+        return parse_rig(read_text(path), path.parent)

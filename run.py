@@ -1,0 +1,53 @@
+"""Run sealrig from this folder, in an environment of its own that is set up on first use.
+
+python run.py demo      any sealrig command works in place of `demo`
+python run.py test      the tests; further arguments go to pytest
+python run.py lint      ruff, mypy and the import rules
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+OLDEST_PYTHON = (3, 11)
+LINTERS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
+
+
+def run_tool(command: list[str], folder: Path = ROOT) -> int:
+    return subprocess.call([str(SCRIPTS / command[0]), *command[1:]], cwd=folder)
+
+
+def install(extras: str) -> None:
+    """Install the project, unless it was installed here from the same pyproject.toml."""
+    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = ENVIRONMENT / "installed.txt"
+    if stamp.exists() and stamp.read_text() in (state + extras, state + "[dev]"):
+        return
+    print(f"Setting up {ENVIRONMENT}; this is needed once.", file=sys.stderr, flush=True)
+    if subprocess.call([sys.executable, "-m", "venv", str(ENVIRONMENT)]):
+        sys.exit("Python could not make an environment. On Debian: apt install python3-venv")
+    if run_tool(["python", "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]):
+        sys.exit("pip could not install sealrig; its reason is above.")
+    stamp.write_text(state + extras)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        sys.exit(f"sealrig needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("[dev]")
+        return run_tool(["python", "-m", "pytest", *arguments[1:]])
+    if arguments[:1] == ["lint"]:
+        install("[dev]")
+        return max(run_tool(linter) != 0 for linter in LINTERS)
+    install("")
+    return run_tool(["sealrig", *arguments], Path.cwd())
+
+
+if __name__ == "__main__":
+    sys.exit(int(main(sys.argv[1:])))
