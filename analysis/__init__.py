@@ -1,0 +1,1 @@
+"""Friction, strokes, points, fits, the calculation and the report. Internal: import `sealrig`."""

@@ -1,0 +1,130 @@
+"""The columns of the tables that users get. Inside all is SI; a heading carries its unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis import uncertainty
+from analysis.flags import Flag
+from daq import units
+
+TABLE_FORMAT_VERSION = 1
+
+_UNITS = {
+    "s": (units.TIME, 1.0, 0.0),
+    "mm": (units.LENGTH, 1e-3, 0.0),
+    "km": (units.LENGTH, 1e3, 0.0),
+    "m_s": (units.SPEED, 1.0, 0.0),
+    "MPa": (units.PRESSURE, 1e6, 0.0),
+    "C": (units.TEMPERATURE, 1.0, units.ZERO_CELSIUS),
+    "N": (units.FORCE, 1.0, 0.0),
+    "Pa_s": (units.DYNAMIC_VISCOSITY, 1.0, 0.0),
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    unit: str = ""
+    shown_as: str = ""
+    text: bool = False
+
+    @property
+    def stem(self) -> str:
+        return self.shown_as or self.name
+
+    @property
+    def heading(self) -> str:
+        return f"{self.stem}_{self.unit}" if self.unit else self.stem
+
+    @property
+    def kind(self) -> units.Kind | None:
+        return _UNITS[self.unit][0] if self.unit else None
+
+    def shown(self, values: pd.Series) -> pd.Series:
+        if self.name == "flags":
+            return values.map({value: Flag(value).label for value in set(values)}).astype(str)
+        if not self.unit:
+            return values
+        _, size, zero = _UNITS[self.unit]
+        return (values - zero) / size
+
+
+def _texts(*names: str) -> list[Field]:
+    return [Field(name, text=True) for name in names]
+
+
+def _numbers(*names: str, unit: str = "") -> list[Field]:
+    return [Field(name, unit) for name in names]
+
+
+_ENDING = [*_texts("flags", "origin"), Field("format_version")]
+_EFFECT_UNITS = {"friction": "N", "pressure": "MPa", "z": ""}
+
+STROKES = [
+    *_texts("run"),
+    Field("stroke"),
+    *_texts("direction", "operation", "test"),
+    *_numbers("start", "end", "rest", unit="s"),
+    Field("travel", "mm"),
+    Field("distance", "km"),
+    Field("speed", "m_s"),
+    Field("pressure", "MPa"),
+    Field("temperature", "C"),
+    Field("friction", "N"),
+    Field("peak", "N", "peak_friction"),
+    *_ENDING,
+]
+
+POINTS = [
+    *_texts("run", "direction", "operation"),
+    Field("pressure", "MPa"),
+    Field("speed", "m_s"),
+    Field("temperature", "C"),
+    Field("strokes"),
+    *_numbers("friction", "friction_u", "friction_u95", unit="N"),
+    Field("mu"),
+    Field("z", shown_as="Z"),
+    Field("z_scale"),
+    Field("offset", "N"),
+    Field("peak", "N", "peak_friction"),
+    *_numbers("c3", "c4_motor"),
+    Field("sealing_pressure", "MPa"),
+    Field("viscosity", "Pa_s"),
+    *_texts("seal_kind"),
+    *_texts("seal"),
+    Field("dominant", shown_as="dominant_uncertainty", text=True),
+    Field("scatter", "N"),
+    Field("freedom", shown_as="scatter_dof"),
+    *(Field(name, _EFFECT_UNITS[name.split("_")[0]]) for name in uncertainty.EFFECTS),
+    *_ENDING,
+]
+
+COEFFICIENTS = [
+    *_texts("fit", "direction", "operation"),
+    Field("pressure", "MPa"),
+    Field("temperature", "C"),
+    *_numbers("c1", "c2", "z_scale", "c1_se", "c2_se", "c1_u", "c2_u", "c1_u95", "c2_u95"),
+    Field("correlation", shown_as="c1_c2_correlation"),
+    Field("residual", shown_as="rms_residual"),
+    Field("points"),
+    *_numbers("pressure_min", "pressure_max", unit="MPa"),
+    *_numbers("speed_min", "speed_max", unit="m_s"),
+    *_numbers("temperature_min", "temperature_max", unit="C"),
+    Field("z_min", shown_as="Z_min"),
+    Field("z_max", shown_as="Z_max"),
+    *_numbers("c3_slow", "c3_fast", "c4_pump", "c4_motor"),
+    Field("sealing_pressure", "MPa"),
+    Field("viscosity", "Pa_s"),
+    *_texts("seal_kind"),
+    *_ENDING,
+]
+
+
+def for_users(table: pd.DataFrame, fields: list[Field]) -> pd.DataFrame:
+    table = table.assign(format_version=TABLE_FORMAT_VERSION).reset_index(drop=True)
+    missing = pd.Series(np.nan, index=table.index)
+    return pd.DataFrame(
+        {field.heading: field.shown(table.get(field.name, missing)) for field in fields}
+    )

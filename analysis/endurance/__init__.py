@@ -1,0 +1,1 @@
+"""Friction and leakage over distance: running-in, the kind of curve, and failure."""

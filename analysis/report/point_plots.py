@@ -1,0 +1,193 @@
+"""Figures of operating points and their fits."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.interpolate import PchipInterpolator
+
+from analysis import uncertainty
+from analysis.coefficients import NOT_FITTED
+from analysis.flags import has
+from analysis.levels import pressure_levels, speed_levels, temperature_levels
+from analysis.report import style
+from daq.units import ZERO_CELSIUS
+
+MOST_PANELS = 12
+MOST_BUDGETS = 24
+FIT_LINES = {"envelope": (style.RED, "-"), "least-squares": (style.GREY, "--")}
+_AXES = {"speed": ("Speed (m/s)", 1.0, "m/s"), "pressure": ("Pressure (MPa)", 1e-6, "MPa")}
+
+
+def with_levels(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+    return points.assign(
+        pressure_level=pressure_levels(points["pressure"], tolerance),
+        speed_level=speed_levels(points["speed"], tolerance),
+        temperature_level=temperature_levels(points["temperature"]),
+    )
+
+
+def _condition(rows: pd.DataFrame, held: str, with_temperature: bool) -> str:
+    _, scale, unit = _AXES[held]
+    label = f"{rows[held].mean() * scale:.{3 if held == 'pressure' else 2}g} {unit}"
+    return (
+        f"{label}, {rows['temperature'].mean() - ZERO_CELSIUS:.0f} °C"
+        if with_temperature
+        else label
+    )
+
+
+def friction_curves(figure: Figure, points: pd.DataFrame, over: str) -> None:
+    """Friction over speed or pressure, a colour for each level of the other."""
+    axes = figure.subplots()
+    held = "pressure" if over == "speed" else "speed"
+    label, scale, _ = _AXES[over]
+    warm = points["temperature_level"].nunique() > 1
+    levels = [level for _, level in points.groupby(["temperature_level", f"{held}_level"])]
+    # Where speed went with pressure, no level has a curve, so one line joins the points.
+    lone = (
+        points.groupby(["temperature_level", f"{held}_level"])[f"{over}_level"].nunique().max() < 3
+    )
+    if lone and points[f"{over}_level"].nunique() > 1 and over == "pressure":
+        joined = points.groupby(f"{over}_level")[[over, "friction"]].mean()
+        axes.plot(joined[over] * scale, joined["friction"], color="#bbbbbb", ls=":")
+    for level, colour in zip(levels, style.colours(len(levels)), strict=True):
+        name: str | None = _condition(level, held, warm)
+        for (_, direction), curve in level.sort_values(over).groupby(["seal", "direction"]):
+            error = curve["friction_u95"].fillna(0)
+            shape = {"marker": style.MARKERS[direction], "color": colour, "label": name}
+            axes.errorbar(
+                curve[over] * scale, curve["friction"], error, capsize=2, elinewidth=0.8, **shape
+            )
+            name = None
+    axes.set(xlabel=label, ylabel="Friction (N)")
+    if over == "speed":
+        style.log_scale(axes)
+    style.from_zero(axes)
+    style.side_legend(axes, held.capitalize())
+
+
+def stribeck(figure: Figure, points: pd.DataFrame, table: pd.DataFrame, main: pd.Index) -> None:
+    """A panel for each level: its points, both fits of the `main` rows, and the other envelopes."""
+    fitted = ~has(points, NOT_FITTED)
+    points = points[fitted] if fitted.any() else points
+    levels = [level for _, level in points.groupby(["temperature_level", "pressure_level"])]
+    levels = levels[:: -(-len(levels) // MOST_PANELS)]
+    for axes, level in zip(style.panels(figure, len(levels)), levels, strict=True):
+        for direction, rows in level.groupby("direction"):
+            colour = style.DIRECTION_COLOURS[direction]
+            face = colour if direction == "both" else "none"
+            axes.plot(
+                rows["z"],
+                rows["mu"],
+                style.MARKERS[direction],
+                color=colour,
+                mfc=face,
+                label=direction,
+            )
+        if not table.empty:
+            _draw_fits(axes, level, table, main)
+        axes.set_title(_condition(level, "pressure", level["temperature"].notna().all()))
+        scale = f"{level['z_scale'].iloc[0]:.0e}".replace("+0", "")
+        axes.set(xlabel=f"Z = η·v/(p·b) × {scale} (–)", ylabel="Friction coefficient μ (–)")
+        style.log_scale(axes)
+        style.from_zero(axes)
+    style.top_legend(figure)
+
+
+def _draw_fits(axes: Axes, level: pd.DataFrame, table: pd.DataFrame, main: pd.Index) -> None:
+    own = table["pressure"].between(level["pressure"].min() - 1, level["pressure"].max() + 1)
+    own &= ~(table["temperature_max"] < level["temperature"].min())
+    own &= ~(table["temperature_min"] > level["temperature"].max())
+    for row in table[own].itertuples():
+        colour, dashes = FIT_LINES[row.fit]
+        z = np.geomspace(row.z_min, row.z_max, 60)
+        mu = row.c1 + row.c2 / z
+        if row.Index in main:
+            axes.plot(z, mu, dashes, color=colour, label=row.fit)
+        elif row.fit == "envelope":
+            axes.plot(z, mu, color=style.DIRECTION_COLOURS[row.direction], lw=0.5)
+
+
+def coefficient_curves(figure: Figure, table: pd.DataFrame) -> None:
+    names = ["c1", "c2"] if table["c2"].any() else ["c1"]
+    groups = list(table.groupby(["direction", "operation", "temperature"], dropna=False))
+    for axes, name in zip(style.panels(figure, len(names), height=3.4), names, strict=True):
+        for ((direction, _, temperature), group), colour in zip(
+            groups, style.colours(len(groups)), strict=True
+        ):
+            for fit, rows in group.groupby("fit"):
+                tint, dashes = FIT_LINES[fit]
+                label = fit
+                if len(groups) > 1:
+                    tint, label = colour, f"{fit}, {direction}"
+                    label += (
+                        f", {temperature - ZERO_CELSIUS:.0f} °C" if np.isfinite(temperature) else ""
+                    )
+                pressure = rows["pressure"].to_numpy() / 1e6
+                error = rows[f"{name}_u95"].fillna(0) if fit == "least-squares" else None
+                axes.errorbar(pressure, rows[name], error, fmt="o", color=tint, capsize=2)
+                between = np.linspace(pressure[0], pressure[-1], 60)
+                curve = (
+                    PchipInterpolator(pressure, rows[name])(between)
+                    if len(rows) > 1
+                    else between * np.nan
+                )
+                axes.plot(between, curve, dashes, color=tint, label=label)
+        axes.set(xlabel="Pressure (MPa)", ylabel=f"{name} (–)")
+        style.from_zero(axes)
+    style.top_legend(figure)
+
+
+def seal_comparison(figure: Figure, points: pd.DataFrame) -> None:
+    """Each seal's friction side by side: over speed, or over pressure if speed was not varied."""
+    by_speed = points.groupby(["seal", "pressure_level"])["speed_level"].nunique().max() > 1
+    over = "speed" if by_speed else "pressure"
+    keys = ["temperature_level", *["pressure_level"] * int(by_speed)]
+    levels = [level for _, level in points.groupby(keys)][:MOST_PANELS]
+    seals = list(dict.fromkeys(points["seal"]))
+    palette = dict(zip(seals, style.colours(len(seals)), strict=True))
+    label, scale, _ = _AXES[over]
+    for axes, level in zip(style.panels(figure, len(levels)), levels, strict=True):
+        for (seal, direction), rows in level.sort_values(over).groupby(["seal", "direction"]):
+            look = {
+                "marker": style.MARKERS[direction],
+                "color": palette[seal],
+                "label": style.short(seal),
+            }
+            axes.plot(rows[over] * scale, rows["friction"], **look)
+        axes.set(xlabel=label, ylabel="Friction (N)")
+        if by_speed:
+            axes.set_title(
+                _condition(level, "pressure", len(keys) > 1 and level["temperature"].notna().all())
+            )
+            style.log_scale(axes)
+        style.from_zero(axes)
+    style.top_legend(figure)
+
+
+def budget(figure: Figure, points: pd.DataFrame) -> None:
+    """For each pressure and direction, the uncertainty split by each source's share of variance."""
+    axes = figure.subplots()
+    keys = [points["pressure_level"], points["direction"]]
+    variances = (
+        (uncertainty.friction_budget(points).fillna(0) ** 2).groupby(keys).mean()[:MOST_BUDGETS]
+    )
+    pressures = points["pressure"].groupby(points["pressure_level"]).mean()
+    labels = [
+        f"{pressures[level] / 1e6:.3g} MPa, {direction}" for level, direction in variances.index
+    ]
+    total = np.sqrt(variances.sum(axis="columns").to_numpy())
+    start = np.zeros(len(total))
+    for (source, variance), colour in zip(variances.items(), style.COLOURS, strict=True):
+        if variance.any():
+            share = variance.to_numpy() / np.where(total > 0, total, 1)
+            axes.barh(
+                range(len(total)), share, left=start, color=colour, label=source.replace("_", " ")
+            )
+            start += share
+    figure.set_size_inches(style.WIDTH, 1.2 + 0.25 * max(len(total), 4))
+    axes.set_yticks(range(len(total)), labels)
+    axes.invert_yaxis()
+    axes.set_xlabel("Standard uncertainty of friction (N)")
+    style.side_legend(axes, "Source")

@@ -1,0 +1,128 @@
+"""Figures of one run's signals."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.flags import UNUSABLE, has
+from analysis.levels import pressure_levels, speed_levels
+from analysis.report import style
+from analysis.stream.sketch import OPENING_STROKES
+from analysis.survey import Run
+from daq.arrays import Array
+
+MOST_LOOP_PANELS = 6
+MOST_LOOPS = 7
+_ROWS = (
+    ("Position (mm)", 1e3, ("position",)),
+    ("Speed (m/s)", 1.0, ("speed",)),
+    ("Pressure (MPa)", 1e-6, ("p1", "p2")),
+    ("Load (kN)", 1e-3, ("load",)),
+    ("Friction Fr (N)", 1.0, ("friction",)),
+)
+
+
+def signals(figure: Figure, run: Run) -> None:
+    """The whole run on the left, and a few of its strokes on the right."""
+    shown = {"speed", "friction", *run.rig.channels}
+    rows = [(label, scale, [n for n in names if n in shown]) for label, scale, names in _ROWS]
+    rows = [row for row in rows if row[2]]
+    figure.set_size_inches(style.WIDTH, 1.3 * len(rows) + 0.9)
+    grid = figure.subplots(len(rows), 2, sharex="col", width_ratios=(3, 2), squeeze=False)
+    outline, duration = run.streamed.outline, run.streamed.duration
+    unit, size = ("h", 3600.0) if duration > 7200 else ("s", 1.0)
+    time = np.mean(outline.extremes("time"), axis=0) / size
+    numbers = _close_up(run)
+    close = np.concatenate([run.streamed.traces[number] for number in numbers])
+    close_time = np.where(close["edge"] > 0, np.nan, close["time"])
+    for (label, scale, names), (whole, part) in zip(rows, grid, strict=True):
+        for name, colour in zip(names, (style.BLUE, style.ORANGE), strict=False):
+            low, high = (scale * values for values in outline.extremes(name))
+            whole.fill_between(
+                time, low, high, color=colour, lw=0.5, label=name if len(names) > 1 else None
+            )
+            part.plot(close_time, scale * close[name], color=colour, lw=0.9)
+        whole.set_ylabel(label)
+        _shade(part, run.windows[run.windows["stroke"].isin(numbers)], 1.0, 0.0, 1.0, 0.2)
+    _shade(grid[-1, 0], run.windows, size, 0.0, 0.07, 1.0, duration / 1000)
+    bottom, top = grid[-1, 0].get_ylim()
+    grid[-1, 0].set_ylim(bottom - 0.1 * (top - bottom), top)
+    grid[0, 0].set_title("Whole run")
+    grid[0, 1].set_title(f"Strokes {numbers[0] + 1} to {numbers[-1] + 1}")
+    grid[-1, 0].set_xlabel(f"Time ({unit})")
+    grid[-1, 1].set_xlabel("Time (s)")
+    grid[-1, 1].locator_params(axis="x", nbins=4)
+    figure.align_ylabels()
+    style.top_legend(figure)
+
+
+def _close_up(run: Run) -> list[int]:
+    """A cycle from the middle of those that went into points, or else the opening strokes."""
+    traces, used = run.streamed.traces, set(run.windows.loc[run.windows["used"], "stroke"])
+    cycles = [[n, n + 1] for n in sorted(traces) if {n, n + 1} <= used and n + 1 in traces]
+    return cycles[len(cycles) // 2] if cycles else sorted(traces)[:OPENING_STROKES]
+
+
+def _shade(
+    axes: Axes,
+    windows: pd.DataFrame,
+    size: float,
+    low: float,
+    high: float,
+    alpha: float,
+    merge: float = 0.0,
+) -> None:
+    """Mark windows, joining those that are closer than `merge` seconds."""
+    for used, part in windows.sort_values("start").groupby("used"):
+        starts, ends = part["start"].to_numpy(), part["end"].to_numpy()
+        apart = starts[1:] - ends[:-1] > merge
+        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
+        axes.broken_barh(
+            list(zip(starts / size, np.maximum(ends - starts, merge) / size, strict=True)),
+            (low, high),
+            transform=axes.get_xaxis_transform(),
+            color=style.GREEN if used else "#999999",
+            alpha=alpha,
+            lw=0,
+            label="window in a point" if used else "window left out",
+        )
+
+
+def loops(figure: Figure, run: Run) -> None:
+    """Friction over position: a panel for each pressure, and the latest cycle at each speed."""
+    strokes = run.strokes.loc[sorted(run.streamed.traces)].dropna(subset=["pressure", "speed"])
+    sound = ~has(strokes, UNUSABLE)
+    strokes = strokes[sound] if sound.any() else strokes
+    tolerance = run.rig.analysis.level_tolerance
+    levels = [
+        level for _, level in strokes.groupby(pressure_levels(strokes["pressure"], tolerance))
+    ]
+    levels = [levels[index] for index in _spread(len(levels), MOST_LOOP_PANELS)]
+    speeds = strokes["speed"].groupby(speed_levels(strokes["speed"], tolerance))
+    means = speeds.transform("mean")
+    chosen = np.unique(means)[_spread(means.nunique(), MOST_LOOPS * 2)]
+    palette = dict(zip(chosen, style.colours(len(chosen)), strict=True))
+    for axes, level in zip(
+        style.panels(figure, max(len(levels), 1), height=2.8), levels, strict=False
+    ):
+        for (speed, _), alike in level.groupby([means, "sign"]):
+            if speed in palette:
+                trace = run.streamed.traces[alike.index[-1]]
+                label = f"{speed:.2g} m/s"
+                axes.plot(
+                    trace["position"] * 1e3,
+                    trace["friction"],
+                    color=palette[speed],
+                    lw=0.8,
+                    label=label,
+                )
+        axes.axhline(0, color=style.GREY, lw=0.6)
+        axes.set(xlabel="Position (mm)", ylabel="Friction Fr (N)")
+        axes.set_title(f"{level['pressure'].mean() / 1e6:.3g} MPa")
+    if levels:
+        style.top_legend(figure)
+
+
+def _spread(count: int, most: int) -> Array:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

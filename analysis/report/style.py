@@ -1,0 +1,117 @@
+"""What all figures share: size, colours, and the way into the page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+WIDTH = 10.0
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = COLOURS = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#555555"),
+)
+MARKERS = {"both": "o", "extend": "^", "retract": "v"}
+DIRECTION_COLOURS = {"both": BLUE, "extend": GREEN, "retract": ORANGE}
+
+_SETTINGS: Any = {
+    "font.size": 10,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    # Users' names stay text: no "$" starts a formula, and the browser finds the glyphs.
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "sealrig",
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    address: str
+    caption: str
+
+
+def picture(draw: Callable[[Figure], None], caption: str, simulated: bool = False) -> Picture:
+    """Draw a figure, and embed it as an SVG image, in which no script can run."""
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, 3.8), layout="constrained")
+        draw(figure)
+        if simulated:
+            figure.text(0.998, 0.005, "SIMULATED", ha="right", va="bottom", color=RED, size=8)
+        image = io.BytesIO()
+        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    return Picture(
+        "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode(), caption
+    )
+
+
+def colours(count: int) -> list[Any]:
+    if count <= len(COLOURS):
+        return list(COLOURS[:count])
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def panels(figure: Figure, count: int, per_row: int = 2, height: float = 3.2) -> list[Axes]:
+    columns = min(count, per_row)
+    rows = -(-count // columns)
+    figure.set_size_inches(WIDTH, height * rows + 0.4)
+    return [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
+
+
+def log_scale(axes: Axes, name: str = "x") -> None:
+    """A logarithmic axis with plain numbers, where the data span enough for one."""
+    low, high = getattr(axes.dataLim, f"interval{name}")
+    if low > 0 and high > 4 * low:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def from_zero(axes: Axes) -> None:
+    low, high = axes.dataLim.intervaly
+    if low >= 0 and high > 0:
+        axes.set_ylim(0, 1.08 * high)
+
+
+def side_legend(axes: Axes, title: str | None = None, most: int = 14) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    every = -(-len(handles) // most) or 1
+    axes.legend(
+        handles[::every], labels[::every], title=title, loc="upper left", bbox_to_anchor=(1, 1)
+    )
+
+
+def top_legend(figure: Figure) -> None:
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(
+        [*entries.values()], [*entries], loc="outside upper center", ncols=min(len(entries), 6)
+    )
+
+
+def short(name: str) -> str:
+    """A user's name as a label. One that starts with "_" would be left out of a legend."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return "\u200b" + (name if len(name) <= 28 else f"{name[:13]}…{name[-14:]}")

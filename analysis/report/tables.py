@@ -1,0 +1,152 @@
+"""The report's tables, as text."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.columns import COEFFICIENTS, POINTS, for_users
+
+MOST_ROWS = 400
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    left_out: int = 0
+
+
+def number(value: Any, digits: int = 4) -> str:
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return "–"
+    if isinstance(value, float):
+        text = f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+        if 1e-6 <= abs(value) < 1:
+            text = np.format_float_positional(value, digits, fractional=False, trim="-")
+        return text.replace("-", "−", 1) if value < 0 else text
+    return str(value)
+
+
+def table(records: Iterable[Mapping[str, Any]], headings: Mapping[str, str]) -> Table:
+    """The columns named in `headings`, without those that are empty throughout."""
+    records = list(records)
+    shown = records[:MOST_ROWS]
+    columns = {
+        key: [
+            number(row.get(key), 2 if "±" in heading else 4 if key in _FINE else 3) for row in shown
+        ]
+        for key, heading in headings.items()
+    }
+    keys = [key for key, cells in columns.items() if set(cells) - {"", "–"}]
+    return Table(
+        headings=[headings[key] for key in keys],
+        rows=[list(cells) for cells in zip(*(columns[key] for key in keys), strict=True)],
+        numeric=[any(isinstance(row.get(key), int | float) for row in shown) for key in keys],
+        left_out=len(records) - len(shown),
+    )
+
+
+_FINE = {"c1", "c2", "friction_N", "peak_friction_N", "duration_s"}
+_CONDITIONS = {"direction": "Direction", "operation": "Operation", "pressure_MPa": "Pressure (MPa)"}
+_TEMPERATURE = {"temperature_C": "Temp. (°C)"}
+
+
+def coefficients(rows: pd.DataFrame) -> Table:
+    shown = for_users(rows, COEFFICIENTS)
+    # The flag is about the measured factors, whose own table shows it.
+    shown["flags"] = shown["flags"].str.replace(r";?zero-unverified", "", regex=True)
+    shown["speeds"] = _span(shown["speed_min_m_s"], shown["speed_max_m_s"])
+    shown["z"] = _span(shown["Z_min"], shown["Z_max"])
+    fits = {
+        "c1": "c1",
+        "c1_u95": "±\xa095\xa0%",
+        "c2": "c2",
+        "c2_u95": "±\xa095\xa0%",
+        "rms_residual": "RMS miss in μ",
+    }
+    ranges = {"speeds": "Speeds (m/s)", "z": "Z", "flags": "Flags"}
+    return table(_records(shown), {"fit": "Fit"} | _CONDITIONS | _TEMPERATURE | fits | ranges)
+
+
+def factors(rows: pd.DataFrame) -> Table:
+    shown = for_users(rows[rows["fit"] == "envelope"], COEFFICIENTS)
+    measured = {"c3_slow": "c3 below 0.05 m/s", "c3_fast": "c3 from 0.05 m/s"}
+    measured |= {"c4_pump": "c4 pump", "c4_motor": "c4 motor"}
+    shown = shown.dropna(subset=list(measured), how="all")
+    unverified = shown["flags"].str.contains("zero-unverified")
+    shown["zero"] = unverified.map({True: "not ruled out", False: ""})
+    return table(_records(shown), _CONDITIONS | _TEMPERATURE | measured | {"zero": "Zero error"})
+
+
+def points(rows: pd.DataFrame) -> Table:
+    headings = {"run": "Run"} if rows["run"].nunique() > 1 else {}
+    headings |= _CONDITIONS | {"speed_m_s": "Speed (m/s)"} | _TEMPERATURE
+    headings |= {
+        "strokes": "Strokes",
+        "friction_N": "Friction (N)",
+        "friction_u95_N": "±\xa095\xa0% (N)",
+    }
+    headings |= {"offset_N": "Offset (N)", "mu": "μ", "Z": "Z", "flags": "Flags"}
+    return table(_records(for_users(rows, POINTS)), headings)
+
+
+def seals(rows: pd.DataFrame) -> Table:
+    """Each seal's friction against the mean of all, over the conditions that they share."""
+    levels = rows.groupby(["direction", "temperature_level", "pressure_level", "speed_level"])
+    shared = levels["seal"].transform("nunique") > 1
+    ratio = (rows["friction"] / levels["friction"].transform("mean")).where(shared)
+    summary = rows.assign(ratio=100 * (ratio - 1)).groupby("seal", sort=False)
+    summary = summary.agg(
+        points=("friction", "size"),
+        least=("friction", "min"),
+        most=("friction", "max"),
+        ratio=("ratio", "mean"),
+    )
+    headings = {"seal": "Seal", "points": "Points", "least": "Least friction (N)"}
+    headings |= {"most": "Greatest friction (N)", "ratio": "Against the mean of all (%)"}
+    return table(_records(summary.reset_index()), headings)
+
+
+def shapes(found: Sequence[Mapping[str, Any]], over: str) -> Table:
+    held, turn = {"pressure_MPa": "At pressure (MPa)"}, "optimum_speed_m_s"
+    if over == "pressure":
+        held, turn = {"speed_m_s": "At speed (m/s)"}, "critical_pressure_MPa"
+    rows = [
+        {**row, turn: row[turn] or "none in the tested range"}
+        for row in found
+        if row["over"] == over
+    ]
+    headings = {"seal": "Seal"} if len({row["seal"] for row in rows}) > 1 else {}
+    headings |= (
+        {"direction": "Direction"} | held | _TEMPERATURE | {"shape": "Friction", "curve": "Curve"}
+    )
+    return table(
+        rows,
+        headings | {turn: "Optimum speed (m/s)" if over == "speed" else "Critical pressure (MPa)"},
+    )
+
+
+def runs(found: Sequence[Mapping[str, Any]]) -> Table:
+    headings = {"run": "Run", "rows": "Rows", "duration_s": "Duration (s)", "strokes": "Strokes"}
+    headings |= {
+        "distance_km": "Distance (km)",
+        "zero_offset_N": "Zero offset (N)",
+        "gap_count": "Time gaps",
+    }
+    return table(found, headings)
+
+
+def _records(frame: pd.DataFrame) -> list[Mapping[str, Any]]:
+    return list(frame.to_dict("records"))
+
+
+def _span(low: pd.Series, high: pd.Series) -> list[str]:
+    return [
+        f"{a:.2g}\xa0to\xa0{b:.2g}" if math.isfinite(a) else ""
+        for a, b in zip(low, high, strict=True)
+    ]

@@ -1,0 +1,87 @@
+"""The whole streaming path for one run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.stream.balance import ForceBalance
+from analysis.stream.binning import Binner
+from analysis.stream.clipping import ClipWatch
+from analysis.stream.sketch import Outline, Traces
+from analysis.stream.strokes import StrokeFinder
+from daq.arrays import Array, Block
+from daq.channels import FORCE_ROLES
+from daq.rig import Rig
+
+
+@dataclass(frozen=True)
+class Streamed:
+    """All that is kept of a run's samples."""
+
+    strokes: pd.DataFrame
+    windows: pd.DataFrame
+    rows: int
+    dropped_rows: int
+    repeated_times: int
+    position_spikes: int
+    gaps: Array
+    clipped: dict[str, Array]
+    stuck: list[str]
+    outline: Outline
+    traces: dict[int, Array]
+
+    @property
+    def duration(self) -> float:
+        return float(self.outline.extremes("time")[1].max(initial=0.0))
+
+
+class Pipeline:
+    """Feed it calibrated blocks, live or from a file, then call `finish`."""
+
+    def __init__(self, rig: Rig, limits: Mapping[str, tuple[float, float]] | None = None) -> None:
+        limits = limits or {}
+        self._binner, self._balance = Binner(), ForceBalance(rig)
+        self._finder = StrokeFinder(rig.analysis)
+        measured = [role for role, channel in rig.channels.items() if channel.column is not None]
+        self._watches = [
+            ClipWatch(role, limits.get(role))
+            for role in measured
+            if role in FORCE_ROLES or (role == "position" and role in limits)
+        ]
+        self._outline, self._traces = Outline(), Traces()
+        self._strokes: list[Array] = []
+        self._windows: list[Array] = []
+
+    def feed(self, block: Block) -> None:
+        self._advance(self._binner.feed(block), last=False)
+
+    def _advance(self, bins: Array, last: bool) -> None:
+        for watch in self._watches:
+            watch.feed(bins)
+        samples = self._balance.feed(bins, last)
+        self._outline.feed(samples)
+        finished = self._finder.feed(samples, last)
+        if len(finished.strokes) or last:
+            self._traces.feed(finished)
+            self._strokes.append(finished.strokes)
+            self._windows.append(finished.windows)
+
+    def finish(self) -> Streamed:
+        self._advance(self._binner.finish(), last=True)
+        windows = pd.DataFrame(np.concatenate(self._windows))
+        any_noisy = any(watch.noisy for watch in self._watches)
+        return Streamed(
+            strokes=pd.DataFrame(np.concatenate(self._strokes)).drop(columns=["first", "last"]),
+            windows=windows.astype({"stroke": int, "main": bool}),
+            rows=self._binner.rows,
+            dropped_rows=self._binner.dropped,
+            repeated_times=self._binner.repeated,
+            position_spikes=self._balance.spikes,
+            gaps=self._balance.gaps,
+            clipped={watch.role: watch.intervals() for watch in self._watches},
+            stuck=[watch.role for watch in self._watches if watch.constant and any_noisy],
+            outline=self._outline,
+            traces=self._traces.by_stroke,
+        )

@@ -1,0 +1,1 @@
+"""The `sealrig` command: flags and printing."""

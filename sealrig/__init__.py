@@ -1,0 +1,63 @@
+"""Friction of hydraulic seals, from a recorded test to a calculated force.
+
+Only the names listed here are public. Quantities are given as text with a unit, such as "8 MPa".
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sealrig._guard import refuse_shadowed_packages
+
+if TYPE_CHECKING:
+    from analysis.calculation import Calculation
+    from analysis.oring import ORingFriction
+    from daq.errors import InputError
+    from sealrig._analyze import analyze, fit
+    from sealrig._calc import calc
+    from sealrig._check import RigCheck, check
+    from sealrig._demo import Demo, demo
+    from sealrig._oring import oring
+    from sealrig._results import Results
+
+__all__ = [
+    "Calculation",
+    "Demo",
+    "InputError",
+    "ORingFriction",
+    "Results",
+    "RigCheck",
+    "analyze",
+    "calc",
+    "check",
+    "demo",
+    "fit",
+    "oring",
+]
+
+# Names are loaded on first use, so that `sealrig --help` need not wait for pandas.
+_HOMES = {
+    "analysis.calculation": ("Calculation",),
+    "analysis.oring": ("ORingFriction",),
+    "daq.errors": ("InputError",),
+    "sealrig._analyze": ("analyze", "fit"),
+    "sealrig._calc": ("calc",),
+    "sealrig._check": ("RigCheck", "check"),
+    "sealrig._demo": ("Demo", "demo"),
+    "sealrig._oring": ("oring",),
+    "sealrig._results": ("Results",),
+}
+
+refuse_shadowed_packages()
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("sealrig")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'sealrig' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,56 @@
+"""Writes a folder of results whole or not at all, and never over earlier ones unasked."""
+
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from daq.errors import InputError, located
+
+
+def check_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
+    with located(folder):
+        if any(place.is_file() for place in (folder, *folder.parents)):
+            raise InputError("a file is in the way of this folder. Choose another folder.")
+        taken = [name for name in names if (folder / name).exists()]
+        if taken and not overwrite:
+            raise InputError(
+                f"it already holds {', '.join(taken)}. Choose another folder, or replace them "
+                "with --overwrite (overwrite=True in Python)."
+            )
+
+
+@contextmanager
+def staged(folder: Path, names: Iterable[str], overwrite: bool) -> Iterator[Path]:
+    """Yield a folder to write in. Its files then replace `names` in `folder`, all or none."""
+    names = list(names)
+    check_free(folder, names, overwrite)
+    is_new = not folder.exists()
+    work = folder / f".unfinished-{uuid.uuid4().hex[:8]}"
+    with located(folder):
+        (work / "new").mkdir(parents=True)
+    try:
+        with located(folder):
+            yield work / "new"
+            _swap(folder, work, names)
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _swap(folder: Path, work: Path, names: list[str]) -> None:
+    """Windows will not move a file that Excel has open, so any move may have to be undone."""
+    moves = [(folder / name, work / name) for name in names if (folder / name).exists()]
+    moves += [(file, folder / file.name) for file in sorted((work / "new").iterdir())]
+    done = []
+    try:
+        for source, target in moves:
+            source.rename(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.rename(source)
+        raise

@@ -1,0 +1,56 @@
+"""What `analyze` and `fit` return."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from analysis import columns
+from analysis.evaluation import Evaluation
+from analysis.summary import InputFile, summarise
+from analysis.table_files import write_csv
+from sealrig._arguments import FilePath
+from sealrig._output import staged
+
+if TYPE_CHECKING:
+    from analysis.report.page import Section
+
+RESULT_FILES = ("strokes.csv", "points.csv", "coefficients.csv", "summary.json", "report.html")
+
+
+class Results:
+    """The tables as DataFrames, with the columns of their CSV files, and the summary."""
+
+    def __init__(self, evaluation: Evaluation, inputs: Sequence[InputFile]) -> None:
+        self._evaluation = evaluation
+        self.strokes: pd.DataFrame = columns.for_users(evaluation.strokes, columns.STROKES)
+        self.points: pd.DataFrame = columns.for_users(evaluation.points, columns.POINTS)
+        self.coefficients: pd.DataFrame = columns.for_users(
+            evaluation.coefficients, columns.COEFFICIENTS
+        )
+        self.summary: dict[str, Any] = summarise(evaluation, inputs)
+        self.warnings: list[str] = evaluation.warnings
+
+    def __repr__(self) -> str:
+        return (
+            f"<sealrig.Results: {len(self.strokes)} strokes, {len(self.points)} points, "
+            f"{len(self.coefficients)} fits, {len(self.warnings)} warnings>"
+        )
+
+    def save(self, out: FilePath, *, overwrite: bool = False) -> None:
+        """Write the tables, summary.json and report.html into the folder `out`."""
+        with staged(Path(out), RESULT_FILES, overwrite) as folder:
+            self._write(folder)
+
+    def _write(self, folder: Path, extra: Sequence["Section"] = ()) -> None:
+        from analysis.report.page import render_report
+
+        if self._evaluation.runs:
+            write_csv(self.strokes, folder / "strokes.csv")
+        write_csv(self.points, folder / "points.csv")
+        write_csv(self.coefficients, folder / "coefficients.csv")
+        (folder / "summary.json").write_bytes(json.dumps(self.summary, indent=2).encode() + b"\n")
+        report = render_report(self._evaluation, self.summary, extra)
+        (folder / "report.html").write_bytes(report.encode(errors="replace"))
