@@ -1,0 +1,1 @@
+"""Measured friction beside the hyperbola calculation and the EHL model."""

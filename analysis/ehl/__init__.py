@@ -1,0 +1,1 @@
+"""Mixed elastohydrodynamic lubrication of a seal with any number of lips. See docs/ehl.md."""

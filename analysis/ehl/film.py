@@ -1,0 +1,167 @@
+"""The film's equations on one grid.
+
+All lips form one chain of nodes in the direction of sliding, so the speed is positive here. A
+cavity is a cell of no length: it passes its pressure and the flow from one lip to the next.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.ehl.roughness import Laws, laws
+from daq.arrays import Array
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A discrete problem, in SI. Films are in units of the roughness."""
+
+    widths: Array
+    """Of the cells between the nodes."""
+    static_pressure: Array
+    static_film: Array
+    compliance: Array
+    """K/σ: a vector if it is local, else a matrix."""
+    upwinding: Array
+    """In each cell, from 0 (central, second order) to 1 (monotone, first order)."""
+    roughness: float
+    asperity_modulus: float
+    """p_c/F(H)"""
+    speed: float
+    viscosity: float
+    pressure_viscosity: float
+    inlet: float
+    outlet: float
+    cavitation: float = 0.0
+    supply: float | None = None
+    """The flow in m²/s that reaches a starved inlet; None if it is flooded."""
+
+    @cached_property
+    def own_compliance(self) -> Array:
+        """What a node yields to its own pressure, over and above what its neighbours yield."""
+        if self.compliance.ndim == 1:
+            return self.compliance
+        own = np.diag(self.compliance)
+        below, above = np.diag(self.compliance, -1), np.diag(self.compliance, 1)
+        beside = np.maximum(np.append(below, 0), np.append(0, above))
+        return np.asarray(np.maximum(own - beside, 0.05 * own))
+
+    @cached_property
+    def softness(self) -> Array:
+        """How far each node would open under the peak static pressure."""
+        whole = self.compliance if self.compliance.ndim == 1 else abs(self.compliance).sum(axis=1)
+        return np.asarray(whole * self.static_pressure.max())
+
+    @cached_property
+    def can_cavitate(self) -> Array:
+        """A node's θ fills the cell after it, so a lip's last node has none of its own."""
+        able = np.append(self.widths > 0, False)
+        able[0] = self.supply is not None
+        return able
+
+    @cached_property
+    def drag_scale(self) -> float:
+        return self.speed * self.roughness / 2
+
+    @cached_property
+    def resistance_scale(self) -> Array:
+        return self.widths * (12 * self.viscosity / self.roughness**3)
+
+
+@dataclass(frozen=True)
+class State:
+    pressure: Array
+    fill: Array
+    """θ, which is below 1 exactly where the film has cavitated."""
+    film: Array
+    flow: float
+    """m²/s along the chain."""
+
+
+@dataclass(frozen=True)
+class Linearised:
+    """The residuals and their derivatives. A pair is by a cell's first and by its second node."""
+
+    imbalance: Array
+    """Of each cell: the rise of pressure that its flow needs, less the rise that it has, in Pa."""
+    by_pressure: tuple[Array, Array]
+    by_film: tuple[Array, Array]
+    resistance: Array
+    """The imbalance falls by this for each unit of flow."""
+    drag: Array
+    """The flow that a full cell drags along."""
+    misfit: Array
+    """Of each node: its film, less the film that its load gives."""
+    asperity_pressure: Array
+    asperity_slope: Array
+
+
+def reduced_pressure(chain: Chain, pressure: Array) -> tuple[Array, Array]:
+    """∫ μ0/μ dp, in which the flow is linear, and its derivative."""
+    alpha = chain.pressure_viscosity
+    if alpha == 0:
+        return pressure, np.ones_like(pressure)
+    change = np.expm1(-alpha * pressure)
+    return change / -alpha, change + 1
+
+
+def linearise(chain: Chain, state: State) -> Linearised:
+    """The flow equation is solved for the pressure rise, which stays tame where a lip lifts."""
+    law, fill = laws(state.film), state.fill[:-1]
+    ahead = (1 - chain.upwinding) / 2
+    behind = 1 - ahead
+    drag = chain.drag_scale * (behind * law.drag[:-1] + ahead * law.drag[1:])
+    excess = fill * drag - state.flow
+    # Pressure flow takes its conductance from the side it comes from.
+    second = np.where(excess > 0, behind, ahead)
+    first = 1 - second
+    conductance = first * law.conductance[:-1] + second * law.conductance[1:]
+    resistance = chain.resistance_scale / conductance
+    rise = resistance * excess
+    by_drag, by_conductance = resistance * fill * chain.drag_scale, rise / conductance
+    reduced, thinning = reduced_pressure(chain, state.pressure)
+    asperity = chain.asperity_modulus * law.contact
+    load = state.pressure + asperity - chain.static_pressure
+    opening = chain.compliance * load if chain.compliance.ndim == 1 else chain.compliance @ load
+    return Linearised(
+        imbalance=rise + reduced[:-1] - reduced[1:],
+        by_pressure=(thinning[:-1], -thinning[1:]),
+        by_film=(
+            by_drag * behind * law.drag_slope[:-1]
+            - by_conductance * first * law.conductance_slope[:-1],
+            by_drag * ahead * law.drag_slope[1:]
+            - by_conductance * second * law.conductance_slope[1:],
+        ),
+        resistance=resistance,
+        drag=drag,
+        misfit=state.film - chain.static_film - opening,
+        asperity_pressure=asperity,
+        asperity_slope=chain.asperity_modulus * law.contact_slope,
+    )
+
+
+def needed_upwinding(chain: Chain, state: State) -> Array:
+    """The least upwinding that keeps a film like this one free of wiggles.
+
+    A change of film travels with the dragged flow and against the pressure flow. Diffusion is
+    added only for the net speed, and only where the film's own does not suffice.
+    """
+    law: Laws = laws(state.film)
+    own = chain.own_compliance
+    yielding = own / (1 - own * chain.asperity_modulus * law.contact_slope)
+    by_drag = chain.drag_scale * law.drag_slope
+    excess = np.where(state.fill < 1, 0, chain.drag_scale * law.drag - state.flow)
+    by_conductance = excess * law.conductance_slope / law.conductance
+    net, whole = abs(by_drag - by_conductance), by_drag + abs(by_conductance) + 1e-300
+    thickening = np.exp(chain.pressure_viscosity * state.pressure)
+    mobility = yielding * thickening * _larger(chain.resistance_scale) / law.conductance
+    needed = np.clip((net - 1 / (mobility + 1e-300)) / whole, 0, 1)
+    # Across an unresolved step in the film, central weights mean nothing.
+    step = np.clip(abs(np.diff(np.log(law.conductance))) / 2 - 0.5, 0, 1)
+    return np.asarray(np.maximum(np.maximum(needed[:-1], needed[1:]), step))
+
+
+def _larger(of_cells: Array) -> Array:
+    """At each node, the larger value of the cells beside it."""
+    return np.asarray(np.maximum(np.append(of_cells, 0), np.append(0, of_cells)))

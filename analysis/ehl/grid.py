@@ -1,0 +1,75 @@
+"""Grids of x/L that put their nodes where the film changes, and the way from one to the next."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from analysis.ehl.film import State
+from analysis.ehl.problem import Problem
+from analysis.ehl.static import Lip
+from daq.arrays import Array
+
+FILM_WEIGHT, LIFTED = 2.0, 10.0
+_EVEN = np.linspace(0, 1, 257)
+_CLUSTERED = (1 - np.cos(np.pi * _EVEN)) / 2
+
+
+def lip_slices(grids: Sequence[Array]) -> list[slice]:
+    ends = list(accumulate(map(len, grids), initial=0))
+    return [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+
+
+def first_grids(problem: Problem, cells: int) -> list[Array]:
+    """Finer at the edges, and where the static pressure changes."""
+    return [_spread(*_static_measure(lip, _CLUSTERED), cells) for lip in problem.contact.lips]
+
+
+def adapted_grids(
+    problem: Problem, grids: Sequence[Array], state: State, cells: int
+) -> list[Array]:
+    """Finer also where the film or its pressure changes, except where the lip has lifted."""
+    film, pressure = state.film[problem.along], state.pressure[problem.along]
+    gap = np.logaddexp(0, 2 * film) / 2
+    nearness = np.log(1 / (gap + 0.02) + 1 / (LIFTED * np.quantile(gap, 0.1) + 1))
+    adapted = []
+    for lip, grid, nodes in zip(problem.contact.lips, grids, lip_slices(grids), strict=True):
+        places, measure = _static_measure(lip, np.concatenate([_CLUSTERED, grid]))
+        change = FILM_WEIGHT * _variation(nearness[nodes], 3.0)
+        change += 0.5 * _variation(pressure[nodes], lip.pressure.max())
+        # Spreading each cell's share to its neighbours lets a front move a little.
+        change = np.convolve(np.pad(change, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
+        measure = measure + np.interp(places, grid, np.append(0, np.cumsum(change)))
+        adapted.append(_spread(places, measure, cells))
+    return adapted
+
+
+def carry_over(problem: Problem, old: Sequence[Array], state: State, new: Sequence[Array]) -> State:
+    def laid_out(grids: Sequence[Array]) -> Array:
+        return np.concatenate([grid + 2 * number for number, grid in enumerate(grids)])
+
+    known, wanted, along = laid_out(old), laid_out(new), problem.along
+
+    def moved(values: Array) -> Array:
+        return np.asarray(np.interp(wanted, known, values[along])[along])
+
+    pressure = moved(state.pressure)
+    fill = np.where(pressure > problem.properties.cavitation, 1.0, moved(state.fill))
+    return State(pressure, fill, np.sinh(moved(np.arcsinh(state.film))), state.flow)
+
+
+def _static_measure(lip: Lip, places: Array) -> tuple[Array, Array]:
+    places = np.unique(np.concatenate([places, lip.share]))
+    static = np.interp(places, lip.share, lip.pressure)
+    change = np.append(0, np.cumsum(_variation(static, static.max())))
+    return places, np.arccos(1 - 2 * places) / np.pi + 0.4 * change
+
+
+def _variation(values: Array, least: float) -> Array:
+    """Each cell's share of the whole change, or of `least` if the change is smaller."""
+    change = abs(np.diff(values))
+    return np.asarray(change / max(change.sum(), least, 1e-300))
+
+
+def _spread(places: Array, measure: Array, cells: int) -> Array:
+    return np.asarray(np.interp(np.linspace(0, measure[-1], cells + 1), measure, places))

@@ -1,0 +1,180 @@
+"""The seal model file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from analysis.ehl.compliance import HalfSpace, Local
+from analysis.ehl.coupling import Seal
+from analysis.ehl.matrix_file import COMPLIANCE, read_matrices
+from analysis.ehl.problem import Properties
+from analysis.ehl.profile import Profiles
+from analysis.ehl.profile_file import read_profile
+from analysis.ehl.static import Compliance, Contact, ContactProvider
+from daq import units
+from daq.config import Length, Pressure, Section, Word, parse_toml, positive, signed
+from daq.encoding import read_text
+from daq.errors import InputError, located
+from daq.fluid import Fluid
+
+MODEL_FORMAT_VERSION = 1
+PER_AREA = units.Kind("number per area", "1/m^2", "1e13 1/m^2")
+ROUGHNESSES = (1e-9, 50e-6)
+PLAUSIBLE_COMPLIANCE = (0.02, 500.0)
+"""Times that of a half-space."""
+
+
+def checked_roughness(value: float) -> float:
+    if not ROUGHNESSES[0] * 0.999 <= value <= ROUGHNESSES[1]:
+        raise InputError(
+            f"{value * 1e6:g} µm is no roughness of a seal. Give 0.001 to 50 µm, such as 0.6um."
+        )
+    return value
+
+
+def _roughness(text: Any) -> float:
+    return checked_roughness(units.parse_positive(text, units.LENGTH))
+
+
+def _compliance(text: Any) -> float | str:
+    """A local compliance, or the name of a matrix file."""
+    suffix = Path(str(text).strip()).suffix[1:]
+    named = isinstance(text, str) and (suffix.isalpha() or text.strip()[:1].isalpha())
+    return text.strip() if named else units.parse_positive(text, COMPLIANCE)
+
+
+class Material(Section):
+    modulus: Pressure
+    poisson: float = Field(default=0.499, ge=0, le=0.5)
+
+
+class Surface(Section):
+    roughness: Annotated[float, PlainValidator(_roughness)]
+    asperity_radius: Length
+    asperity_density: Annotated[float, positive(PER_AREA)]
+    friction: float = Field(ge=0, le=5)
+
+
+class FilmFluid(Fluid):
+    cavitation_pressure: Annotated[float, signed(units.PRESSURE)] = 0.0
+
+    @model_validator(mode="after")
+    def _check_film(self) -> Self:
+        if not self.viscosity:
+            raise InputError('viscosity is missing. Add viscosity = "0.0387 Pa*s" or so.')
+        if not 0 <= self.pressure_viscosity <= 2e-7:
+            raise InputError("pressure_viscosity must be from 0 to 2e-7 1/Pa. Check its unit.")
+        if not -1.1e5 <= self.cavitation_pressure <= 0:
+            raise InputError("cavitation_pressure is a gauge pressure. Give -1 bar to 0 bar.")
+        return self
+
+
+class ContactFiles(Section):
+    file: str
+    compliance: Annotated[float | str | None, PlainValidator(_compliance)] = None
+
+
+class ModelFile(Section):
+    format_version: int = MODEL_FORMAT_VERSION
+    name: str = ""
+    example: bool = False
+    diameter: Length
+    position: Annotated[Literal["piston", "rod"], Word] = "piston"
+    stroke: Length | None = None
+    inlet: Annotated[Literal["flooded", "starved"], Word] = "flooded"
+    material: Material
+    surface: Surface
+    fluid: FilmFluid
+    contact: ContactFiles
+
+
+@dataclass(frozen=True)
+class Model:
+    path: Path
+    text: str
+    settings: ModelFile
+    seal: Seal
+    warnings: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.path.stem
+
+    def viscosity(self, temperature: float) -> float:
+        """Pa·s at `temperature` in K, or at the file's own if that is NaN."""
+        fluid = self.settings.fluid
+        kelvin = (fluid.temperature or np.nan) if np.isnan(temperature) else temperature
+        viscosity = float(fluid.dynamic_viscosity(kelvin))
+        if np.isnan(kelvin) and np.isnan(viscosity):
+            raise InputError(
+                f"{self.path}: its viscosity needs a temperature. Give one, or add "
+                'temperature = "40 degC" under [fluid].'
+            )
+        if not 1e-5 < viscosity < 1e4:
+            raise InputError(
+                f"{self.path}: the viscosity comes to {viscosity:.3g} Pa·s. Check [fluid] and "
+                "the temperature."
+            )
+        return viscosity
+
+
+def load_model(path: Path) -> Model:
+    with located(path):
+        text = read_text(path)
+        try:
+            settings = parse_toml(text, ModelFile, MODEL_FORMAT_VERSION)
+        except InputError as error:
+            raise InputError(str(error).replace("the rig file's", "the seal model's")) from None
+    surface, material = settings.surface, settings.material
+    properties = Properties(
+        diameter=settings.diameter,
+        modulus=material.modulus / (1 - material.poisson**2),
+        asperity_radius=surface.asperity_radius,
+        asperity_density=surface.asperity_density,
+        friction=surface.friction,
+        pressure_viscosity=settings.fluid.pressure_viscosity,
+        cavitation=settings.fluid.cavitation_pressure,
+        starved=settings.inlet == "starved",
+    )
+    provider, warnings = _from_files(path, settings.contact, HalfSpace(properties.modulus))
+    if settings.example:
+        warnings.insert(0, f"{path.name} is an EXAMPLE model, and describes no real seal.")
+    return Model(path, text, settings, Seal(properties, provider), warnings)
+
+
+def _from_files(
+    model: Path, files: ContactFiles, half_space: HalfSpace
+) -> tuple[ContactProvider, list[str]]:
+    profile = _beside(model, files.file)
+    with located(profile):
+        levels = read_profile(profile)
+    compliances: dict[float, Compliance]
+    if isinstance(files.compliance, str):
+        with located(matrix := _beside(model, files.compliance)):
+            compliances = dict(read_matrices(matrix, levels))
+    else:
+        one: Compliance = half_space if files.compliance is None else Local(files.compliance)
+        compliances = dict.fromkeys(levels, one)
+    contacts = {key: Contact(level.lips, compliances[key]) for key, level in levels.items()}
+    ratio = _against(half_space, contacts[max(contacts)])
+    warnings = []
+    if not PLAUSIBLE_COMPLIANCE[0] < ratio < PLAUSIBLE_COMPLIANCE[1]:
+        warnings.append(
+            f"{model.name}: the compliance is {ratio:.2g} times that of a half-space of this "
+            "material. Check its unit."
+        )
+    return Profiles(contacts, str(profile)), warnings
+
+
+def _beside(model: Path, name: str) -> Path:
+    return model.parent / name.strip().replace("\\", "/")
+
+
+def _against(half_space: HalfSpace, contact: Contact) -> float:
+    """The opening under an even pressure, over that of a half-space."""
+    grids = [np.linspace(0, 1, 9)] * len(contact.lips)
+    lengths = [lip.length for lip in contact.lips]
+    return float(contact.compliance.on(grids, lengths).sum() / half_space.on(grids, lengths).sum())

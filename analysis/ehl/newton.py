@@ -1,0 +1,114 @@
+"""One Newton iteration over pressure, fill, film, flow and cavity pressures together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.ehl.film import Chain, Linearised, State, linearise
+from analysis.ehl.roughness import film_carrying
+from analysis.ehl.step import Step, banded_step, dense_step
+from daq.arrays import Array
+
+JUST_CAVITATED = 1 - 1e-12
+FIRST_DAMPING, MOST_DAMPING = 0.003, 10.0
+
+
+def newton(
+    chain: Chain, state: State, tolerance: float, most: int = 80, reach: float = 1.0
+) -> State | None:
+    """The solution near `state`, or None. `reach` below 1 takes more cautious steps."""
+    state, damping = _with_ends(chain, state), 0.0
+    with np.errstate(all="ignore"):
+        for _ in range(most):
+            system = linearise(chain, state)
+            step, damping = _trusted_step(chain, state, system, damping, reach)
+            if step is None:
+                return None
+            state, size = _advance(chain, state, system, step, reach)
+            if size < tolerance and not damping:
+                return state
+            damping = damping / 2 if damping > FIRST_DAMPING / 30 and size > 0.02 else 0.0
+    return None
+
+
+def _trusted_step(
+    chain: Chain, state: State, system: Linearised, damping: float, reach: float
+) -> tuple[Step | None, float]:
+    """Newton's step, with the seal made as much stiffer as it takes to keep the step in bounds.
+
+    A node that has just lifted off its asperities is a thousand times softer than its neighbour,
+    and the plain step there is wild. Damping changes the way to the solution, not the solution.
+    """
+    local, span, held = chain.compliance.ndim == 1, _span(state), state.fill[:-1] < 1
+    while True:
+        stiffer, eased = chain, system
+        if damping:
+            share = 1 / (1 + damping * chain.softness / span)
+            compliance = chain.compliance * (share if local else share[:, None])
+            stiffer = replace(chain, compliance=compliance)
+            eased = replace(system, misfit=system.misfit * share)
+        step = (banded_step if local else dense_step)(stiffer, eased, held)
+        if step is None or not np.isfinite(step.film.sum() + step.pressure.sum() + step.flow):
+            return None, damping
+        excess = (np.maximum(step.film / 3, -step.film) / span).max()
+        if excess < 1.5 * reach or damping > MOST_DAMPING:
+            return step, damping
+        damping = max(5 * damping, FIRST_DAMPING)
+
+
+def _span(state: State) -> Array:
+    """The change of H over which a linearisation is of some use."""
+    return np.asarray(np.maximum(state.film, 0) + 0.7)
+
+
+def _with_ends(chain: Chain, state: State) -> State:
+    pressure = state.pressure.copy()
+    fill = np.where(chain.can_cavitate, state.fill, 1.0)
+    if chain.supply is None:
+        pressure[0] = chain.inlet
+    pressure[-1] = chain.outlet
+    pressure[fill < 1] = chain.cavitation
+    return State(pressure, fill, state.film, state.flow if chain.supply is None else chain.supply)
+
+
+def _advance(
+    chain: Chain, state: State, system: Linearised, step: Step, reach: float
+) -> tuple[State, float]:
+    """The next state, and the relative size of the step to it."""
+    film = _limited_film(chain, state, system, step, reach)
+    held = state.fill < 1
+    left_over = (
+        system.imbalance
+        + system.by_pressure[1] * step.pressure[1:]
+        + system.by_film[0] * step.film[:-1]
+        + system.by_film[1] * step.film[1:]
+        - system.resistance * step.flow
+    )
+    fill = state.fill.copy()
+    fill[:-1] -= np.where(held[:-1], left_over / (system.resistance * system.drag), 0)
+    wanted = np.where(held, chain.cavitation, state.pressure + step.pressure)
+    fill[(wanted < chain.cavitation) & chain.can_cavitate] = JUST_CAVITATED
+    pressure = np.maximum(wanted, chain.cavitation)
+    if chain.pressure_viscosity > 0:
+        pressure = np.minimum(pressure, state.pressure + 1 / chain.pressure_viscosity)
+    size = max(
+        (abs(step.film) / (1 + abs(state.film))).max(),
+        abs(step.pressure).max() / (pressure.max() + system.asperity_pressure.max()),
+        abs(step.flow) / (abs(state.flow) + system.drag.min()),
+        abs(fill - state.fill).max(),
+    )
+    return State(pressure, np.clip(fill, 0, 1), film, state.flow + step.flow), float(size)
+
+
+def _limited_film(
+    chain: Chain, state: State, system: Linearised, step: Step, reach: float
+) -> Array:
+    """Asperities stiffen and conductance changes so fast with H that a full step can overshoot."""
+    stiffness = 1 / chain.own_compliance - system.asperity_slope
+    carried = system.asperity_pressure + stiffness * abs(step.film)
+    lowest = np.minimum(film_carrying(carried / chain.asperity_modulus), state.film)
+    span = reach * _span(state)
+    change = np.minimum(np.maximum(step.film, -0.6 * span), 3 * span)
+    return np.asarray(
+        np.maximum(state.film + change, np.where(abs(change) > 0.05, lowest, -np.inf))
+    )

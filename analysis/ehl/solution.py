@@ -1,0 +1,104 @@
+"""What a solved film gives: friction, flow, cavity pressures and distributions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.ehl.film import Chain, State, linearise
+from analysis.ehl.grid import lip_slices
+from analysis.ehl.problem import Problem
+from analysis.ehl.roughness import THICKEST_STATIC, pressure_stress_factor, shear_per_film
+from daq.arrays import Array
+
+
+@dataclass(frozen=True)
+class LipFilm:
+    """One lip, in SI. x starts at its edge on the sealed side."""
+
+    x: Array
+    film: Array
+    fluid_pressure: Array
+    asperity_pressure: Array
+    static_pressure: Array
+    fill: Array
+    asperity_friction: float
+    viscous_friction: float
+    flow: float
+    """m³/s away from the sealed side, worked out from this lip's film and end pressures alone."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Friction in N opposes the motion, and flow in m³/s is positive away from the sealed side."""
+
+    lips: tuple[LipFilm, ...]
+    flow: float
+    dragged_flow: float
+    """The least that a full film would drag along: the scale of a flow that is near zero."""
+    roughness: float
+    grid_error: float = float("nan")
+    """The relative change of the results on the last doubling of the grid."""
+
+    @property
+    def asperity_friction(self) -> float:
+        return sum(lip.asperity_friction for lip in self.lips)
+
+    @property
+    def viscous_friction(self) -> float:
+        return sum(lip.viscous_friction for lip in self.lips)
+
+    @property
+    def friction(self) -> float:
+        return self.asperity_friction + self.viscous_friction
+
+    @property
+    def cavities(self) -> list[float]:
+        return [float(lip.fluid_pressure[0]) for lip in self.lips[1:]]
+
+    @property
+    def least_film(self) -> float:
+        return float(min(lip.film.min() for lip in self.lips))
+
+    @property
+    def blown_open(self) -> bool:
+        """No lip touches, and the pressure drives more oil through than the surface drags."""
+        clear = self.least_film > THICKEST_STATIC * self.roughness
+        return clear and self.flow > 2 * self.dragged_flow
+
+
+def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: State) -> Solution:
+    system, along = linearise(chain, state), problem.along
+    girth = np.pi * problem.properties.diameter
+    to_volume = girth * np.sign(problem.point.speed)
+    viscosity = chain.viscosity * np.exp(chain.pressure_viscosity * state.pressure)
+    sliding = _middle(viscosity * shear_per_film(state.film)) * chain.speed / chain.roughness
+    lever = _middle(pressure_stress_factor(state.film) * state.film) * chain.roughness / 2
+    viscous = state.fill[:-1] * sliding * chain.widths + lever * np.diff(state.pressure)
+    asperity = problem.properties.friction * _middle(system.asperity_pressure) * chain.widths
+    fill = np.where(np.append(chain.widths, 0) > 0, state.fill, np.roll(state.fill, 1))
+    lips = []
+    for lip, grid, nodes in zip(problem.contact.lips, grids, lip_slices(grids), strict=True):
+        cells = slice(nodes.start, nodes.stop - 1)
+        surplus = system.imbalance[along][cells].sum() / system.resistance[along][cells].sum()
+        lips.append(
+            LipFilm(
+                x=grid * lip.length,
+                film=state.film[along][nodes] * chain.roughness,
+                fluid_pressure=state.pressure[along][nodes],
+                asperity_pressure=system.asperity_pressure[along][nodes],
+                static_pressure=chain.static_pressure[along][nodes],
+                fill=fill[along][nodes],
+                asperity_friction=float(girth * asperity[along][cells].sum()),
+                viscous_friction=float(girth * viscous[along][cells].sum()),
+                flow=float(to_volume * (state.flow + surplus)),
+            )
+        )
+    dragged = system.drag[chain.widths > 0].min()
+    return Solution(
+        tuple(lips), float(to_volume * state.flow), float(girth * dragged), chain.roughness
+    )
+
+
+def _middle(values: Array) -> Array:
+    return np.asarray((values[1:] + values[:-1]) / 2)

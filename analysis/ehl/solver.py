@@ -1,0 +1,102 @@
+"""Solves one contact on finer and finer grids, until the results no longer change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.ehl import grid
+from analysis.ehl.film import Chain, State, needed_upwinding
+from analysis.ehl.newton import newton
+from analysis.ehl.problem import Problem
+from analysis.ehl.solution import Solution, evaluate
+from analysis.ehl.start import first_solution
+from analysis.ehl.static import NotConverged
+from daq.arrays import Array
+
+FIRST_CELLS, FEWEST_CELLS, MOST_CELLS = 12, 96, 3072
+"""On each lip."""
+MOST_DENSE_CELLS = 2400
+"""On all lips together, with a full matrix."""
+ACCURACY = 0.005
+"""The change on doubling the grid that is accepted: in friction, and twice it in the rest."""
+WORST_ACCURACY = 0.02
+MOST_REGRIDS, SETTLED = 4, 0.7
+TOLERANCE = 1e-6
+FLOW_TOLERANCE = 1e-6
+
+
+def solve_contact(
+    problem: Problem, near: State | None = None, accuracy: float = ACCURACY
+) -> tuple[Solution, State]:
+    """The solution, and its coarsest form, which can serve as `near` for a similar problem.
+
+    Only the coarsest grid starts from `near`, so the result does not depend on it.
+    """
+    grids = grid.first_grids(problem, FIRST_CELLS)
+    chain = problem.chain(grids)
+    usable = near is not None and len(near.film) == len(chain.static_film)
+    state = coarsest = first_solution(chain, near if usable else None)
+    if state is None or coarsest is None:
+        raise NotConverged("no film was found on the first grid")
+    most = MOST_CELLS if chain.compliance.ndim == 1 else MOST_DENSE_CELLS // len(grids)
+    cells, solution = FIRST_CELLS, None
+    while cells < FEWEST_CELLS or 2 * cells <= most:
+        cells *= 2
+        last = solution
+        grids, chain, state = _regridded(problem, grids, state, cells, TOLERANCE if last else 1e-2)
+        if 2 * cells >= FEWEST_CELLS:
+            solution = evaluate(problem, grids, chain, state)
+        if solution and last:
+            solution = replace(solution, grid_error=_change(last, solution, problem))
+            if solution.grid_error <= accuracy:
+                break
+    if solution is None or not solution.grid_error <= WORST_ACCURACY:
+        raise NotConverged("the results still change on the finest grid")
+    scale = max(abs(solution.flow), 1e-3 * solution.dragged_flow)
+    if not all(
+        abs(lip.flow - solution.flow) <= FLOW_TOLERANCE / 2 * scale for lip in solution.lips
+    ):
+        raise NotConverged("the lips do not pass the same flow")
+    return solution, coarsest
+
+
+def _regridded(
+    problem: Problem, grids: list[Array], state: State, cells: int, tolerance: float
+) -> tuple[list[Array], Chain, State]:
+    """Solve on a grid fitted to the last film; and again, while the film moves away from it."""
+    for _ in range(MOST_REGRIDS if cells <= FEWEST_CELLS else 1):
+        fitted = grid.adapted_grids(problem, grids, state, cells)
+        guess = grid.carry_over(problem, grids, state, fitted)
+        grids = fitted
+        chain, state = _refined(problem.chain(grids), guess, tolerance)
+        moved = abs(np.arcsinh(state.film) - np.arcsinh(guess.film)).max()
+        if moved < SETTLED and chain.upwinding.min() < 1:
+            break
+    return grids, chain, state
+
+
+def _refined(monotone: Chain, guess: State, tolerance: float) -> tuple[Chain, State]:
+    """Solve with as little upwinding as will do; if that fails, by way of the monotone scheme."""
+    chain = replace(monotone, upwinding=needed_upwinding(monotone, guess))
+    if state := newton(chain, guess, tolerance, most=30):
+        return chain, state
+    safe = newton(monotone, guess, tolerance, most=80 + len(guess.film) // 4)
+    safe = safe or first_solution(monotone)
+    if safe is None:
+        raise NotConverged("no film was found on a finer grid")
+    chain = replace(monotone, upwinding=needed_upwinding(monotone, safe))
+    state = newton(chain, safe, tolerance, most=30)
+    return (chain, state) if state else (monotone, safe)
+
+
+def _change(coarse: Solution, fine: Solution, problem: Problem) -> float:
+    """Friction's relative change, or half that of the flow or of a cavity's pressure."""
+    friction = abs(fine.asperity_friction) + abs(fine.viscous_friction)
+    flow = max(abs(fine.flow), 0.1 * fine.dragged_flow)
+    floor = 0.1 * max(lip.pressure.max() for lip in problem.contact.lips)
+    cavities = np.array(fine.cavities)
+    return max(
+        abs(fine.friction - coarse.friction) / friction,
+        abs(fine.flow - coarse.flow) / flow / 2,
+        float((abs(cavities - coarse.cavities) / np.maximum(cavities, floor)).max(initial=0)) / 2,
+    )

@@ -1,0 +1,65 @@
+"""A first solution on a coarse grid, where the scheme is monotone and steps are cheap."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.ehl.film import Chain, State
+from analysis.ehl.newton import newton
+from analysis.ehl.roughness import laws
+
+TOLERANCE = 1e-5
+MOST_STAGES = 60
+
+
+def first_solution(chain: Chain, near: State | None = None) -> State | None:
+    """Try from a neighbouring solution, then from a guess, then by way of easier problems."""
+    found = newton(chain, near, TOLERANCE, most=15) if near else None
+    found = found or newton(chain, _guess(chain), TOLERANCE)
+    found = found or newton(chain, _guess(chain), TOLERANCE, most=100, reach=0.25)
+    return found or _by_continuation(chain)
+
+
+def _guess(chain: Chain) -> State:
+    """An even film, as thick as the mean asperity load or inverse theory makes it."""
+    peak, length = chain.static_pressure.max(), chain.widths.sum()
+    smooth = np.sqrt(8 * chain.viscosity * chain.speed * length / (9 * 8 * peak))
+    level = max(smooth / chain.roughness, float(np.median(chain.static_film)), 0.5)
+    film = np.full(len(chain.static_film), level)
+    flow = chain.drag_scale * float(laws(film[:1]).drag[0])
+    return State(chain.static_pressure, np.ones_like(film), film, flow)
+
+
+def _by_continuation(chain: Chain) -> State | None:
+    """A rigid film at rest is a linear problem. Let it yield and move, a little at a time."""
+    level = _guess(chain).film
+
+    def stage(share: float) -> Chain:
+        return replace(
+            chain,
+            compliance=chain.compliance * share * 1e-4 ** (1 - share),
+            static_film=level + share * (chain.static_film - level),
+            speed=chain.speed * 1e-3 ** (1 - share),
+            supply=None if chain.supply is None else chain.supply * 1e-3 ** (1 - share),
+        )
+
+    resting = replace(_guess(chain), flow=0.0)
+    return follow(stage, newton(stage(0.0), resting, TOLERANCE), TOLERANCE)
+
+
+def follow(stage: Callable[[float], Chain], state: State | None, tolerance: float) -> State | None:
+    """From the solution of `stage(0)` to that of `stage(1)`, in steps as long as will converge."""
+    done, step = 0.0, 0.25
+    for _ in range(MOST_STAGES):
+        if state is None or step < 1e-4:
+            break
+        share = min(done + step, 1.0)
+        found = newton(stage(share), state, tolerance if share == 1 else 1e-3, most=20, reach=0.5)
+        if found is None:
+            step /= 3
+        elif share == 1:
+            return found
+        else:
+            state, done, step = found, share, step * 1.6
+    return None
