@@ -1,5 +1,6 @@
 """The [channels] table: which column holds each signal, and its calibration."""
 
+from datetime import date
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
@@ -31,11 +32,14 @@ class Channel(Section):
     """value = raw · gain + offset, in `unit`."""
 
     column: Annotated[int | str, PlainValidator(_column)] | None = None
+    time: Annotated[int | str, PlainValidator(_column)] | None = None
+    """The time column of a signal that was sampled at instants of its own."""
     value: str | None = None
     rate: Annotated[float, positive(units.RATE)] | None = None
     unit: str | None = None
     gain: float | None = None
     offset: float = 0.0
+    calibrated: date | None = None
     absolute: bool = False
     range: tuple[str, str] | None = None
     accuracy: str | None = None
@@ -48,7 +52,7 @@ class Channel(Section):
                 'give one of column = "name", value = "8 MPa" (a gauge read by eye) '
                 'or, for time, rate = "1 kHz".'
             )
-        unused = self.model_fields_set & {"unit", "gain", "offset", "absolute"}
+        unused = self.model_fields_set & {"time", "unit", "gain", "offset", "absolute"}
         if self.column is None and unused:
             raise InputError(f"{min(unused)} applies only to a column. Remove it.")
         if self.gain == 0:

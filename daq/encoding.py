@@ -1,6 +1,9 @@
 """Text as editors and spreadsheets save it."""
 
 import codecs
+import re
+from contextlib import suppress
+from itertools import permutations
 from pathlib import Path
 
 from daq.errors import InputError
@@ -12,6 +15,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+LARGEST_TYPED_FILE = 20 << 20
 _CODE_PAGES = ["cp1252", "cp1250", "gb18030"]
 
 
@@ -34,18 +38,33 @@ def detect_encoding(head: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    from charset_normalizer import from_bytes
-
+    """A header is too little text for a statistical guess, but the pages' bytes differ in use."""
     foreign = b"\n".join(line for line in head.splitlines() if not line.isascii())
-    # Unit signs are too little for a statistical guess, and the same in both European pages.
-    if {byte for byte in foreign if byte > 127} <= set("°µ²·".encode("cp1252")):
-        return "cp1252"
-    best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    runs = re.findall(rb"[\x80-\xff]+", foreign)
+    chinese = all(re.fullmatch(rb"([\xa1-\xf7][\xa1-\xfe])+", run) for run in runs)
+    if chinese and not re.search(rb"[a-z][\xc0-\xff]{2}[a-z]", foreign):
+        return "gb18030"
+    # In cp1252 these are signs such as ³ and ¿, which stand in no word; in cp1250 they are letters.
+    in_word = rb"[\x8c\x8d\x8f\x9d\x9f]|[\x9a\x9c\x9e\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]|\xf8\xed"
+    return "cp1250" if re.search(in_word, foreign) else "cp1252"
+
+
+def other_readings(name: str) -> set[str]:
+    """The name, and what its bytes would spell had the code page been guessed wrongly."""
+    readings = {name}
+    for guessed, true in permutations(_CODE_PAGES, 2) if not name.isascii() else ():
+        with suppress(UnicodeError):
+            readings.add(name.encode(guessed).decode(true))
+    return readings
 
 
 def read_text(path: Path) -> str:
     """A whole small file, with its line ends as "\\n"."""
+    if path.stat().st_size > LARGEST_TYPED_FILE:
+        raise InputError(
+            f"this file is over the limit of {LARGEST_TYPED_FILE >> 20} MB for settings and "
+            "tables. If it is a recorded run, give it to analyze."
+        )
     data = path.read_bytes()
     text = data.decode(detect_encoding(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

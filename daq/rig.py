@@ -12,7 +12,7 @@ from daq.config import Fraction, Length, Pressure, Section, Word, parse_toml, po
 from daq.encoding import read_text
 from daq.errors import InputError, located
 from daq.fluid import Fluid
-from daq.readers.source import TextOptions
+from daq.readers.source import FileOptions
 from daq.seal import Seal
 
 RIG_FORMAT_VERSION = 1
@@ -80,7 +80,7 @@ class Rig(Section):
     fluid: Fluid = Fluid()
     seal: Seal | None = None
     channels: Channels
-    file: TextOptions = TextOptions()
+    file: FileOptions = FileOptions()
     analysis: Settings = Settings()
     _text: str = PrivateAttr(default="")
     _folder: Path = PrivateAttr(default=Path())

@@ -1,115 +1,129 @@
 """A recorded file seen through a rig file: calibrated blocks in SI units and gauge pressure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
-from daq import units
-from daq.arrays import Block
-from daq.channels import ROLES, Channel, parse_reading, quantity_kind
+from daq.arrays import Array, Block
+from daq.calibration import Calibration, calibration, fixed_readings
+from daq.channels import FORCE_ROLES, ROLES, Channel
 from daq.errors import InputError, located
+from daq.following import Follower, is_sparse
 from daq.readers.formats import open_source
-from daq.readers.source import Column
 from daq.rig import Rig
 
 
 class RecordedRun:
     def __init__(self, path: Path, rig: Rig) -> None:
         self._rig = rig
-        self._source = open_source(path, rig.file)
-        self._notes: list[str] = []
+        self.source = source = open_source(path, rig.file)
         self._indices: dict[str, int] = {}
-        self._calibrations: dict[str, units.Conversion] = {}
+        self._time_columns: dict[str, tuple[int, Calibration]] = {}
+        self.calibrations: dict[str, Calibration] = {}
         self.progress = 0.0
-        self.limits: dict[str, tuple[float, float]] = {}
-        """Each sensor's range in SI and gauge pressure, where the rig file gives it."""
-        # Position comes first, as its time base is the run's.
-        for role in sorted(rig.channels, key=lambda role: role != "position"):
-            channel = rig.channels[role]
-            if channel.column is not None:
+        for role, channel in rig.channels.items():
+            if channel.column is not None and role != "time":
                 with located(f"channels.{role}"):
-                    self._connect(role, channel, self._source.find(channel.column))
+                    self._connect(role, channel, source.find(channel.column))
+        clock = rig.channels.get("time")
+        self._rate = clock.rate if clock and not source.keeps_time else None
+        for role in self._indices if not source.keeps_time else ():
+            column = rig.channels[role].time or (clock and clock.column)
+            if column:
+                with located("channels.time"):
+                    self._connect_time(role, source.find(column), clock)
         self.empty_roles = list(self._indices)
         """The roles in whose columns no number has been met."""
 
     @property
     def simulated(self) -> bool:
-        return self._source.simulated or self._rig.simulated
+        return self.source.simulated or self._rig.simulated
 
     @property
-    def notes(self) -> list[str]:
-        return self._notes + self._source.notes
+    def limits(self) -> dict[str, tuple[float, float]]:
+        return {role: each.limits for role, each in self.calibrations.items() if each.limits}
 
     def _connect(self, role: str, channel: Channel, index: int) -> None:
-        if role not in ROLES:
-            return
-        unit = self._unit(role, channel, self._source.columns[index])
-        kind = quantity_kind(role, unit)
-        to_si = units.conversion(unit, kind)
-        absolute = channel.absolute or (kind is units.PRESSURE and units.is_absolute_pressure(unit))
-        ambient = self._rig.bench.ambient_pressure if absolute else 0.0
-        scale = to_si.scale
-        if kind is units.MASS:
-            if self._rig.fluid.density is None:
-                raise InputError("leakage by mass needs the fluid's density. Add it under [fluid].")
-            scale /= self._rig.fluid.density
-        self._indices[role] = index
-        self._calibrations[role] = units.Conversion(
-            (channel.gain or 1.0) * scale, channel.offset * scale + to_si.shift - ambient
-        )
-        if limits := channel.limits(role):
-            self.limits[role] = (limits[0] - ambient, limits[1] - ambient)
-
-    def _unit(self, role: str, channel: Channel, column: Column) -> str:
-        stated = units.find_conversion(column.unit, quantity_kind(role, column.unit))
-        if channel.unit is None:
-            if stated is None:
-                found = f'gives "{column.unit}"' if column.unit else "gives no unit"
-                raise InputError(
-                    f"the file {found} for this column, and a {ROLES[role].name} is needed. Add "
-                    f'unit = "{ROLES[role].example_unit}" or so, with a gain if it is a raw signal.'
-                )
-            return column.unit
-        typed = units.conversion(channel.unit, quantity_kind(role, channel.unit))
-        if stated and stated.agrees_with(typed):
-            return column.unit if units.is_absolute_pressure(column.unit) else channel.unit
-        clash = f'the rig file says "{channel.unit}" but the file says "{column.unit}"'
-        if channel.gain is None and (stated or units.is_unit(column.unit)):
-            raise InputError(f"{clash}. Correct unit, or give the gain that converts the column.")
-        if stated and abs(channel.gain or 1) == 1:
-            self._notes.append(
-                f"For {role}, {clash}, and its gain converts nothing. The rig file's unit was used."
+        if role in ROLES:
+            self._indices[role] = index
+            self.calibrations[role] = found = calibration(
+                self._rig, role, self.source.columns[index]
             )
-        return channel.unit
+            if found.doubt:
+                self.source.note(found.doubt)
+
+    def _connect_time(self, role: str, index: int, clock: Channel | None) -> None:
+        source = self.source
+        if source.time_base(index) == source.time_base(self._indices[role]):
+            channel = clock if clock and clock.column else Channel(column=index + 1)
+            self._time_columns[role] = (
+                index,
+                calibration(self._rig, "time", source.columns[index], channel),
+            )
 
     def blocks(self) -> Iterator[Block]:
-        fixed = {
-            role: parse_reading(role, channel.value)
-            for role, channel in self._rig.channels.items()
-            if role in ROLES and channel.value is not None
-        }
-        rate = self._rig.channels["time"].rate if "time" in self._rig.channels else None
-        done = 0
-        for rows in self._source.read(list(self._indices.values())):
-            block = {
-                role: raw * calibration.scale + calibration.shift
-                for (role, calibration), raw in zip(
-                    self._calibrations.items(), rows.values, strict=True
-                )
-            }
+        """Blocks on the position's time base; other channels are interpolated onto it."""
+        sparse = self._sparse_roles()
+        together = [
+            role
+            for role in self._indices
+            if role == "position"
+            or (role not in sparse and self._base(role) == self._base("position"))
+        ]
+        followers = {role: self._follow(role) for role in self._indices if role not in together}
+        fixed = fixed_readings(self._rig)
+        for block, self.progress in self._read(together):
+            if "position" in sparse:
+                sampled = np.isfinite(block["position"])
+                block = {role: values[sampled] for role, values in block.items()}
+            block |= {role: follower.at(block["time"]) for role, follower in followers.items()}
+            block |= {role: np.full(len(block["time"]), value) for role, value in fixed.items()}
             self.empty_roles = [role for role in self.empty_roles if np.isnan(block[role]).all()]
-            length = len(block["position"])
-            block |= {role: np.full(length, value) for role, value in fixed.items()}
-            if rate is not None:
-                block["time"] = np.arange(done, done + length) / rate
-            elif "time" not in block:
-                if rows.time is None:
-                    raise InputError(
-                        "the file has no time base of its own. Under [channels], add "
-                        'time = { column = "t", unit = "s" } or time = { rate = "1 kHz" }.'
-                    )
-                block["time"] = rows.time
-            done += length
-            self.progress = rows.progress
             yield block
+
+    def _base(self, role: str) -> object:
+        return self.source.time_base(self._indices[role]), self._time_columns.get(role, [None])[0]
+
+    def _sparse_roles(self) -> list[str]:
+        """Temperature and leakage need no looking at, as their last value is simply held."""
+        roles = [r for r in ("position", *FORCE_ROLES) if r in self._indices]
+        roles = [role for role in roles if self._base(role) == self._base("position")]
+        with closing(cast(Any, self._read(roles))) as blocks:
+            first, _ = next(blocks, ({}, 0.0))
+        return [role for role in roles if role in first and is_sparse(first[role])]
+
+    def _follow(self, role: str) -> Follower:
+        return Follower((block["time"], block[role]) for block, _ in self._read([role]))
+
+    def _read(self, roles: Sequence[str]) -> Iterator[tuple[Block, float]]:
+        clock = self._time_columns.get(roles[0])
+        indices = [self._indices[role] for role in roles] + ([clock[0]] if clock else [])
+        done = 0
+        for rows in self.source.read(indices):
+            block = {
+                r: self.calibrations[r](raw) for r, raw in zip(roles, rows.values, strict=False)
+            }
+            count = len(rows.values[0])
+            block["time"] = (
+                clock[1](rows.values[-1]) if clock else self._time(roles[0], rows.time, done, count)
+            )
+            done += count
+            yield block, rows.progress
+
+    def _time(self, role: str, own: Array | None, done: int, count: int) -> Array:
+        if self._rate and self._base(role) == self._base("position"):
+            return np.arange(done, done + count) / self._rate
+        if own is not None:
+            return own
+        if "time" in self._rig.channels:
+            raise InputError(
+                f"{role} has another number of samples than time or position. Name its own time "
+                f'column, as in {role} = {{ column = "...", time = "..." }}.'
+            )
+        raise InputError(
+            "the file has no time base of its own. Under [channels], add "
+            'time = { column = "t", unit = "s" } or time = { rate = "1 kHz" }.'
+        )

@@ -159,7 +159,7 @@ def _survey_file(name: str, file: Path, rig: Rig, report: Report) -> Run:
             report(f"Reading {file.name}", recorded.progress)
         streamed = pipeline.finish()
         _refuse_without_strokes(streamed, recorded)
-    return survey(name, rig, streamed, recorded.simulated, recorded.notes)
+    return survey(name, rig, streamed, recorded.simulated, recorded.source.notes)
 
 
 def _refuse_without_strokes(streamed: Streamed, recorded: RecordedRun) -> None:

@@ -61,21 +61,34 @@ def _line(distance: Array, friction: Array, first: float, last: float) -> Polyno
     return Polynomial(np.polyfit(distance[part], friction[part], 1)[::-1])
 
 
+def _without_excursions(distance: Array, friction: Array) -> Array:
+    """Passing rises in the last half, as after a pause, would tilt its trend."""
+    half = len(distance) // 2
+    keep = np.ones(len(distance), dtype=bool)
+    for _ in range(3):
+        line = _line(distance[half:][keep[half:]], friction[half:][keep[half:]], 0, 1)
+        miss = abs(friction - line(distance))[half:]
+        keep[half:] = miss <= max(5 * np.median(miss), 0.01 * abs(line(distance[-1])))
+    return np.where(keep, friction, line(distance))
+
+
 def runaway(distance: Array, friction: Array) -> tuple[float, float] | None:
     """Where friction starts to leave its trend, and where it is 10 % above it for good."""
     if len(distance) < 2 * FEWEST_CYCLES:
         return None
-    ending, candidates = friction[-3:].min(), []
+    ending, scatter, candidates = friction[-3:].min(), noise(friction), []
     for cut in range(max(len(distance) // 8, 10), len(distance) - 2):
         line = _line(distance[:cut], friction[:cut], 0.5, 1)
         # A falling trend runs out below any healthy seal, so friction must also have risen.
         level = max(line(distance[-2]), line(distance[cut]))
-        if level > 0 and ending > max(RUNAWAY * level, level + 4 * noise(friction)):
+        if level > 0 and ending > max(RUNAWAY * level, level + 4 * scatter):
             misfit = np.std((friction - line(distance))[cut // 2 : cut]) / level
             candidates.append((misfit, cut, line))
     if not candidates:
         return None
-    good = 1.3 * min(misfit for misfit, _, _ in candidates) + 0.001
+    # The latest trend that the failure has not yet bent. A short one may be straight by luck.
+    least = min(misfit for misfit, cut, _ in candidates if 2 * cut >= candidates[-1][1])
+    good = 1.3 * max(least, scatter / abs(np.median(friction))) + 0.001
     _, cut, line = [candidate for candidate in candidates if candidate[0] <= good][-1]
     excess = smoothed(distance, friction) - RUNAWAY * line(distance)
     return float(distance[cut - 1]), last_crossing(distance, excess)
@@ -94,7 +107,8 @@ def judge(distance: Array, friction: Array, tolerance: float) -> Trend:
     """Running-in ends where smoothed friction stays near a line through the history's last half."""
     if len(distance) < FEWEST_CYCLES:
         return Trend("too short")
-    line, smooth = _line(distance, friction, 0.5, 1), smoothed(distance, friction)
+    smooth, friction = smoothed(distance, friction), _without_excursions(distance, friction)
+    line = _line(distance, friction, 0.5, 1)
     level, length = abs(line(distance[-1])), distance[-1] - distance[0]
     excess = abs(smooth - line(distance)) - tolerance * abs(line(distance))
     end = _settled_from(distance, excess)

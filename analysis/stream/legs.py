@@ -132,7 +132,8 @@ def onset(time: Array, travel: Array, step: float, noise: float, backwards: bool
     while far != final and way * travel[far] < rest + 2 * step:
         far += way
     # From rest under constant acceleration, the first step takes 2.4 times as long as the second.
-    longest = 3 * abs(time[far] - time[near])
+    # The factor is not round, or evenly spaced samples would tie with it.
+    longest = 3.001 * abs(time[far] - time[near])
     i = near
     while i != origin and way * travel[i] > rest + 2 * noise + 1e-3 * step:
         i -= way

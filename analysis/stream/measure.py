@@ -109,9 +109,11 @@ def sticks_and_slips(samples: Any, sign: float, speed: float, friction: float) -
     step = np.sqrt(squares / count)
     if spread / count < (0.04 * friction) ** 2 or cubes / count > -0.8 * step**3:
         return False
-    drops, dropping = 0, False
+    drops = rises = before = 0
     for i in range(1, len(samples)):
-        falls = sign * (samples[i].friction - samples[i - 1].friction) < -1.5 * step
-        drops += falls and not dropping
-        dropping = falls
-    return drops >= 3
+        change = sign * (samples[i].friction - samples[i - 1].friction)
+        now = int(change > 1.5 * step) - int(change < -1.5 * step)
+        drops += now < 0 <= before
+        rises += now > 0 >= before
+        before = now
+    return drops >= max(3, 3 * rises)

@@ -118,7 +118,7 @@ def _measure_stroke(
     stroke.leakage = samples[last].leakage
 
     lead = first
-    while lead > 0 and time[first] - time[lead] < PEAK_LEAD:
+    while lead > 0 and time[first] - time[lead] < PEAK_LEAD - 1e-6:
         lead -= 1
     start = samples[lead : first + reach(travel[first : last + 1], PEAK_SHARE) + 1]
     peak = peak_friction(start, middle, leg.sign, main.friction, len(moving))

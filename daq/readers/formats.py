@@ -1,33 +1,61 @@
-"""Chooses the reader for a file by what it holds."""
+"""Chooses the reader for a file by what it holds. Readers are loaded only when needed."""
 
+import re
+from functools import partial
 from pathlib import Path
 
 from daq.errors import InputError
-from daq.readers.source import Source, TextOptions
+from daq.readers.source import WORKBOOK_MARKS, FileOptions, Source
 
-_NOT_READ = {
-    b"PK\x03\x04": "a workbook or an archive",
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
-    b"PAR1": "a Parquet file",
-    b"\x89HDF": "an HDF5 file",
-    b"TDSh": "the index of a TDMS file",
-}
+SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".asc",
+    ".log",
+    ".lvm",
+    ".tdms",
+    ".mat",
+    ".xlsx",
+    ".xls",
+    ".parquet",
+)
+"""The endings by which runs are found in a folder. A named file may have any."""
 
 
-def open_source(path: Path, options: TextOptions) -> Source:
-    with path.open("rb") as file:
-        start = file.read(16)
+def open_source(path: Path, options: FileOptions) -> Source:
+    if path.is_dir():
+        from daq.recording.reader import RecordingSource
+
+        return RecordingSource(path)
+    opener = partial(open, path, "rb")
+    with opener() as file:
+        start = file.read(64)
+    if start.startswith(b"TDSh"):
+        raise InputError("this is the index of a TDMS file. Give the .tdms file beside it.")
     if start.startswith(b"TDSm"):
         from daq.readers.tdms import TdmsSource
 
         return TdmsSource(path)
-    if start and path.suffix.lower() == ".mat":
+    if re.match(rb"MATLAB \d\.\d MAT-file|\x89HDF", start) or (
+        start and path.suffix.lower() == ".mat"
+    ):
         from daq.readers.mat import MatSource
 
         return MatSource(path)
-    for mark, name in _NOT_READ.items():
-        if start.startswith(mark):
-            raise InputError(f"this is {name}. Give delimited text (CSV), TDMS or MAT.")
+    if start.startswith(b"PAR1"):
+        from daq.readers.parquet import ParquetSource
+
+        return ParquetSource(path, options)
+    if start.startswith(WORKBOOK_MARKS):
+        from daq.readers.workbook import open_workbook
+
+        return open_workbook(path, options)
+    if b"LabVIEW Measurement" in start.replace(b"\0", b""):
+        from daq.readers.lvm import LvmSource
+
+        return LvmSource(opener, options)
     from daq.readers.text import TextSource
 
-    return TextSource(path, options)
+    return TextSource(opener, options)

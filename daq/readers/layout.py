@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from daq.errors import InputError
+from daq.readers.clock import is_date, is_stamp
 from daq.readers.numbers import looks_missing, looks_numeric
-from daq.readers.source import Column
+from daq.readers.source import Column, check_column_count
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_CLOCK = re.compile(r"\d{1,4}[-/.:]\d\d?[-/.:]\d[\d\s:.,+TZAPM-]*")
 _UNIT_CELL = re.compile(
     r"(?i)[(\[].*[)\]]|[mkµuc]?(s|m|v|a|n|g|l|pa|bar)|sec|min|in|dan|psi|kgf|lbf|kip|(deg|°) ?[cf]"
-    r"|volts?|barg|mm/s|m/s"
+    r"|volts?|barg|mm/s|m/s|counts?|cycles|hh:mm:ss.*|%"
 )
 
 
@@ -44,7 +44,9 @@ def is_data(fields: Sequence[str]) -> bool:
     if fields[0].startswith("#") and not looks_missing(fields[0]):
         return False
     filled = [field for field in fields if not looks_missing(field)]
-    numbers = sum(looks_numeric(field) or bool(_CLOCK.fullmatch(field)) for field in filled)
+    numbers = sum(
+        looks_numeric(field) or bool(is_stamp(field) or is_date(field)) for field in filled
+    )
     return numbers > 0 and 2 * numbers >= len(filled)
 
 
@@ -62,9 +64,10 @@ def _splits_into_data(line: str, separator: str) -> bool:
 
 def _separator(lines: Sequence[str]) -> str:
     """The first separator that splits nearly as many rows into numbers as any other does."""
-    sample = [*lines[:100], *lines[100:][-200:]]
+    sample = [line[:2000] for line in (*lines[:100], *lines[100:][-200:])]
     scores = {s: sum(_splits_into_data(line, s) for line in sample) for s in _SEPARATORS}
-    return next(s for s in _SEPARATORS if scores[s] >= 0.9 * max(scores.values()))
+    # Dates and thousands split at spaces too, in rows that other separators split as well.
+    return next(s for s in _SEPARATORS if scores[s] >= 0.8 * max(scores.values()))
 
 
 def find_layout(lines: Sequence[str], separator: str | None = None) -> Layout:
@@ -79,6 +82,7 @@ def find_layout(lines: Sequence[str], separator: str | None = None) -> Layout:
             "the file has no rows of numbers. Check that the recording was saved, "
             "or set separator under [file] in the rig file."
         )
+    check_column_count(max(widths.values()))
     usual = Counter(widths.values()).most_common(1)[0][0]
     # A title block can hold numbers too, so the data starts where full rows first follow on.
     full = [index for index, width in widths.items() if width >= usual]
@@ -98,6 +102,10 @@ def is_unit_row(fields: Sequence[str]) -> bool:
     return 2 * sum(bool(_UNIT_CELL.fullmatch(field)) for field in filled) > len(filled)
 
 
+def _names_with_units(fields: Sequence[str]) -> bool:
+    return any(Column.from_heading(field).unit for field in fields)
+
+
 def _columns(above: list[list[str]], usual_width: int, most_width: int) -> list[Column]:
     headers = [
         row for row in above if len(row) >= usual_width and 2 * filled_width(row) > usual_width
@@ -105,7 +113,7 @@ def _columns(above: list[list[str]], usual_width: int, most_width: int) -> list[
     if not headers:
         return [Column("")] * most_width
     names, unit_row = headers[-1], []
-    if len(headers) > 1 and is_unit_row(names):
+    if len(headers) > 1 and is_unit_row(names) and not _names_with_units(names):
         names, unit_row = headers[-2], names
     return header_columns(names, unit_row, most_width)
 

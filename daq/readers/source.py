@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,18 +12,24 @@ from pydantic import field_validator
 
 from daq.arrays import Array
 from daq.config import Section
+from daq.encoding import other_readings
 from daq.errors import InputError, nearest
 
 SIMULATED_MARK = "SIMULATED"
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+BLOCK_ROWS = 1 << 17
+MOST_COLUMNS = 2000
 _UNIT_SUFFIX = re.compile(r"(.*?\S)\s*(?:\[([^\]]*)\]|\(((?:[^()]|\(\w\))*)\))", re.DOTALL)
 
 
-class TextOptions(Section):
-    """The rig file's [file] table, for what a text file leaves open."""
+class FileOptions(Section):
+    """The rig file's [file] table, for what a file leaves open."""
 
     encoding: str | None = None
     separator: Literal[",", ";", "\t", "|", " "] | None = None
     decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    sheet: str | None = None
 
     @field_validator("encoding")
     @classmethod
@@ -40,6 +46,8 @@ class Column:
     name: str
     unit: str = ""
     group: str = ""
+    is_clock: bool = False
+    """It holds clock times or dates, which are read as seconds."""
 
     @classmethod
     def from_heading(cls, heading: str, unit: str = "", group: str = "") -> "Column":
@@ -70,13 +78,25 @@ class Source(ABC):
 
     columns: list[Column]
     simulated: bool = False
+    keeps_time: bool = False
+    """Its own time base counts, whatever the rig file says of time."""
 
-    def __init__(self) -> None:
+    def __init__(self, kind: str) -> None:
         self.notes: list[str] = []
+        self.details = {"format": kind}
+        """What was understood of the file, to show to the user."""
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def time_base(self, index: int) -> Hashable:
+        """Columns with equal time bases have their samples in the same rows."""
+        return None
 
     @abstractmethod
     def read(self, indices: Sequence[int]) -> Iterator[Rows]:
-        """Yield these columns, on the time base of the first of them."""
+        """Yield these columns, which share a time base."""
 
     def find(self, wanted: int | str) -> int:
         """The index of a column given by name, or by its number from 1."""
@@ -106,7 +126,7 @@ class Source(ABC):
         matches = [
             index
             for index, column in enumerate(self.columns)
-            if fold(asked.name) in (fold(column.name), fold(column.full_name))
+            if fold(asked.name) in map(fold, (column.full_name, *other_readings(column.name)))
         ]
         # "p [V]" and "p [bar]", or "t" and "T", may stand side by side.
         if asked.unit:
@@ -117,3 +137,11 @@ class Source(ABC):
 def fold(name: str) -> str:
     """A name without its letter case, spaces and underscores."""
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def check_column_count(count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise InputError(
+            f"the file has {count} columns, and the limit is {MOST_COLUMNS}. "
+            "Save it with one row for each instant, and only the signals needed."
+        )

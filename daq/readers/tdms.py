@@ -1,129 +1,194 @@
-"""NI TDMS files, streamed through npTDMS."""
+"""NI TDMS files. Plain ones are read directly, and all others through npTDMS."""
 
+import io
 import logging
-from collections.abc import Iterator, Sequence
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from nptdms import TdmsFile
-from nptdms.log import log_manager
 
 from daq.arrays import Array
 from daq.errors import InputError
-from daq.readers.source import Column, Rows, Source
+from daq.readers.source import BLOCK_ROWS, Column, Rows, Source, check_column_count
+from daq.readers.tdms_segments import Index, read_stretch, walk
 
-BLOCK_ROWS = 1 << 18
+LARGEST_DIRECT_CHUNK = 1 << 26
 
 
-class _Complaints(logging.Filter):
-    """Keeps what npTDMS would print about a damaged file, so that it reaches the report."""
+@dataclass(frozen=True)
+class _Channel:
+    path: str
+    properties: Mapping[str, Any]
+    length: int
+    is_clock: bool = False
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.messages: list[str] = []
+    @property
+    def column(self) -> Column:
+        group, name = path_names(self.path)
+        if self.is_clock:
+            return Column(name, "s", group, is_clock=True)
+        unit = self.properties.get("unit_string") or self.properties.get("NI_UnitDescription")
+        return Column.from_heading(name, str(unit or ""), group)
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        self.messages.append(record.getMessage())
-        return False
+    @property
+    def step(self) -> float:
+        return float(self.properties.get("wf_increment", 0))
+
+    @property
+    def start(self) -> np.datetime64 | None:
+        start = self.properties.get("wf_start_time")
+        # LabVIEW writes its epoch, 1904, where it has no start time.
+        return start if isinstance(start, np.datetime64) and start > np.datetime64("1905") else None
+
+
+def path_names(path: str) -> list[str]:
+    """The group's and the channel's name in a path such as /'group'/'channel'."""
+    return [name.replace("''", "'") for name in re.findall(r"/'((?:[^']|'')*)'", path)]
 
 
 class TdmsSource(Source):
     def __init__(self, path: Path) -> None:
-        super().__init__()
+        super().__init__("TDMS")
         self._path = path
+        with path.open("rb", buffering=0) as file:
+            self._index = index = walk(file)
+        size = path.stat().st_size
+        # npTDMS saves what it can of a segment that was begun, but not of other tails.
+        self._end = size if index.cut_short else index.whole
+        if index.whole < size:
+            self.note(f"The file's last {size - index.whole} bytes are no whole segment.")
+        self._direct = _is_direct(index, size)
+        root, self._channels = self._list_directly() if self._direct else self._list()
+        if not self._channels:
+            raise InputError("the TDMS file holds no channels. Check that it was saved whole.")
+        check_column_count(len(self._channels))
+        self.simulated = bool(root.get("simulated"))
+        self.columns = [channel.column for channel in self._channels]
+
+    def _list_directly(self) -> tuple[Mapping[str, Any], list[_Channel]]:
+        lengths: Counter[str] = Counter()
+        for stretch in self._index.stretches:
+            chunks = stretch.chunks * stretch.segments
+            lengths.update({part.path: part.length * chunks for part in stretch.parts})
+        found = self._index.properties
+        groups = list(dict.fromkeys(name for path in found for name in path_names(path)[:1]))
+        paths = [path for path in found if len(path_names(path)) == 2]
+        paths.sort(key=lambda path: groups.index(path_names(path)[0]))
+        return found.get("/", {}), [_Channel(path, found[path], lengths[path]) for path in paths]
+
+    def _list(self) -> tuple[Mapping[str, Any], list[_Channel]]:
         with self._open() as file:
-            self.simulated = bool(file.properties.get("simulated"))
-            self.columns = [
-                Column.from_heading(channel.name, _unit(channel), channel.group_name)
-                for channel in _channels(file)
+            return file.properties, [
+                _Channel(channel.path, channel.properties, len(channel), channel.dtype.kind == "M")
+                for group in file.groups()
+                for channel in group.channels()
             ]
-        if not self.columns:
-            raise InputError("the file holds no channels. Check that the recording was saved.")
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
-        complaints = _Complaints()
-        log_manager.console_handler.addFilter(complaints)
+        from nptdms import TdmsFile
+        from nptdms.log import log_manager
+
+        log_manager.set_level(logging.ERROR)
         try:
-            # An open handle keeps npTDMS from trusting a stale .tdms_index beside the file.
-            with self._path.open("rb") as handle, TdmsFile.open(handle) as file:
+            # An open handle also keeps npTDMS from trusting a stale .tdms_index beside the file.
+            with _Head(self._path, self._end) as handle, TdmsFile.open(handle) as file:
                 yield file
         except (InputError, OSError):
             raise
         except Exception as error:  # npTDMS has no error type of its own.
-            raise InputError(
-                f"this TDMS file is damaged ({error}). Copy or export it again."
-            ) from None
-        finally:
-            log_manager.console_handler.removeFilter(complaints)
-        if complaints.messages and not self.notes:
-            self.notes.append(f"The TDMS file is not whole: {complaints.messages[0]}")
+            raise InputError(f"this TDMS file is damaged ({error}). Export it again.") from None
+
+    def time_base(self, index: int) -> Hashable:
+        channel = self._channels[index]
+        return (channel.step, self._offset(channel)) if channel.step > 0 else self._family(channel)
+
+    def _family(self, channel: _Channel) -> Hashable:
+        """A channel with no time base goes with the first one of about its length."""
+        first = next(
+            c for c in self._channels if abs(c.length - channel.length) <= 0.1 * channel.length
+        )
+        return (first.step, self._offset(first)) if first.step > 0 else first.length
+
+    def _offset(self, channel: _Channel) -> float:
+        offset = float(channel.properties.get("wf_start_offset", 0))
+        if channel.start is None:
+            return offset
+        earliest = min(each.start for each in self._channels if each.start is not None)
+        return offset + float((channel.start - earliest) / np.timedelta64(1, "s"))
 
     def read(self, indices: Sequence[int]) -> Iterator[Rows]:
+        channels = [self._channels[index] for index in indices]
+        base, done, length = self.time_base(indices[0]), 0, min(c.length for c in channels)
+        if surplus := max(channel.length for channel in channels) - length:
+            self.note(f"{surplus} last rows were left out, as some channels end before them.")
+        direct = self._direct and _side_by_side(self._index, [channel.path for channel in channels])
+        for values in self._read_directly(channels) if direct else self._read(channels, length):
+            count, time = len(values[0]), None
+            if isinstance(base, tuple):
+                time = np.arange(done, done + count, dtype=float)
+                time *= base[0]
+                time += base[1]
+            done += count
+            yield Rows(values, time, done / length)
+
+    def _read_directly(self, channels: Sequence[_Channel]) -> Iterator[list[Array]]:
+        with self._path.open("rb") as file:
+            for stretch in self._index.stretches:
+                if any(part.path == channels[0].path for part in stretch.parts):
+                    for _, found in read_stretch(file, stretch):
+                        yield [np.ravel(found[channel.path]) for channel in channels]
+
+    def _read(self, channels: Sequence[_Channel], length: int) -> Iterator[list[Array]]:
         with self._open() as file:
-            listed = _channels(file)
-            channels = [listed[index] for index in indices]
-            lead = channels[0]
-            for channel in channels:
-                _check_alignable(channel, lead)
-            for start in range(0, len(lead), BLOCK_ROWS):
-                rows = np.arange(start, min(start + BLOCK_ROWS, len(lead)))
-                step = _step(lead)
-                time = None if step is None else _offset(lead) + rows * step
-                values = [_read_at(channel, lead, rows) for channel in channels]
-                yield Rows(values, time, (rows[-1] + 1) / len(lead))
+            opened = [file[group][name] for group, name in (path_names(c.path) for c in channels)]
+            for start in range(0, length, BLOCK_ROWS):
+                yield [
+                    _numbers(channel, start, min(BLOCK_ROWS, length - start)) for channel in opened
+                ]
 
 
-def _channels(file: Any) -> list[Any]:
-    return [channel for group in file.groups() for channel in group.channels()]
-
-
-def _unit(channel: Any) -> str:
-    if channel.dtype.kind == "M":
-        return "s"
-    properties = channel.properties
-    return str(properties.get("unit_string") or properties.get("NI_UnitDescription") or "")
-
-
-def _step(channel: Any) -> float | None:
-    step = float(channel.properties.get("wf_increment", 0))
-    return step if step > 0 else None
-
-
-def _offset(channel: Any) -> float:
-    return float(channel.properties.get("wf_start_offset", 0))
-
-
-def _delay(channel: Any, lead: Any) -> float:
-    """Seconds by which the channel starts after the lead channel."""
-    delay = _offset(channel) - _offset(lead)
-    starts = [each.properties.get("wf_start_time") for each in (channel, lead)]
-    # LabVIEW writes its epoch, 1904, where it has no start time.
-    if all(isinstance(s, np.datetime64) and s > np.datetime64("1905") for s in starts):
-        delay += (starts[0] - starts[1]) / np.timedelta64(1, "s")
-    return delay
-
-
-def _check_alignable(channel: Any, lead: Any) -> None:
-    if len(channel) == 0 or channel.dtype.kind not in "biufM":
-        raise InputError(f'channel "{channel.name}" holds no numbers. Choose another column.')
-    timed = _step(channel) and _step(lead)
-    if not timed and not 0.9 < len(channel) / len(lead) < 1.1:
-        raise InputError(
-            f'channel "{channel.name}" has {len(channel)} samples and "{lead.name}" has '
-            f"{len(lead)}, with no time base to align them by. Export them at one rate."
-        )
-
-
-def _read_at(channel: Any, lead: Any, rows: Array) -> Array:
-    """The channel at the instants of the lead channel's `rows`; NaN where it has no samples."""
-    step, lead_step = _step(channel), _step(lead)
-    at = (rows * lead_step - _delay(channel, lead)) / step if step and lead_step else rows
-    first = int(np.clip(at[0], 0, len(channel) - 1))
-    data = channel.read_data(first, max(int(at[-1]) + 2 - first, 1))
+def _numbers(channel: Any, start: int, count: int) -> Array:
+    data = channel.read_data(start, count)
     if data.dtype.kind == "M":
-        data = (data - channel[0]) / np.timedelta64(1, "s")
-    values = np.interp(at, np.arange(first, first + len(data)), data.astype(float))
-    return np.where((at > -1) & (at < len(channel) - 1e-6), values, np.nan)
+        return np.asarray((data - channel[0]) / np.timedelta64(1, "s"))
+    return np.asarray(data, dtype=float) if data.dtype.kind in "biuf" else np.full(count, np.nan)
+
+
+def _is_direct(index: Index, size: int) -> bool:
+    scaled = any(name.startswith("NI_Scale[") for own in index.properties.values() for name in own)
+    # Much of the data may be in one last segment that the writer never closed.
+    mostly_whole = not index.cut_short or size - index.whole < min(
+        size / 1000, LARGEST_DIRECT_CHUNK
+    )
+    small = all(stretch.chunk_size < LARGEST_DIRECT_CHUNK for stretch in index.stretches)
+    return index.plain and mostly_whole and small and not scaled
+
+
+def _side_by_side(index: Index, paths: Sequence[str]) -> bool:
+    """Whether every chunk holds as many values of each of the channels."""
+    for parts in {stretch.parts for stretch in index.stretches}:
+        lengths = {part.path: part.length for part in parts}
+        if len({lengths.get(path) for path in paths}) > 1:
+            return False
+    return True
+
+
+class _Head(io.BufferedReader):
+    """A file that seems to end at `end`."""
+
+    def __init__(self, path: Path, end: int) -> None:
+        super().__init__(io.FileIO(path))
+        self._end = end
+
+    def read(self, size: int | None = -1) -> bytes:
+        left = max(self._end - self.tell(), 0)
+        return super().read(left if size is None or size < 0 else min(size, left))
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return super().seek(self._end + offset) if whence == 2 else super().seek(offset, whence)

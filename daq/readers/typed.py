@@ -15,7 +15,7 @@ from daq.encoding import read_text
 from daq.errors import InputError, located, nearest
 from daq.readers.layout import filled_width, header_columns, is_unit_row
 from daq.readers.numbers import detect_decimal, looks_missing, to_number
-from daq.readers.source import Column, fold
+from daq.readers.source import WORKBOOK_MARKS, Column, FileOptions, fold
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,12 @@ class TypedTable:
 
 def read_typed(path: Path, key: str, decimal: str | None = None) -> TypedTable:
     """Read the table whose header has a column starting with `key`, below any title."""
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start in WORKBOOK_MARKS:
+        from daq.readers.workbook import sheet_text
+
+        return parse_typed(sheet_text(path, FileOptions())[0], key, ".")
     return parse_typed(read_text(path), key, decimal)
 
 
