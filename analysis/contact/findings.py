@@ -1,0 +1,99 @@
+"""What a user must know before trusting a solved state."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.contact.loading import BLOW_BY, Stalled
+from analysis.contact.response import invariants
+from analysis.contact.seal import Seal
+from analysis.contact.solver import Solved, Solver
+from daq.errors import InputError
+
+FULL_GROOVE, MUCH_SQUEEZE, MUCH_STRETCH = 0.95, 0.35, 0.08
+FEWEST_NODES = 7
+MINOR_LIP = 0.02
+"""A lip with less than this share of the load needs no fine mesh."""
+LARGE_STRETCH = 2.0
+
+FLAG_WARNINGS = {
+    "coarse-lip": "a lip has too few nodes for a trustworthy length and peak. Raise mesh_density",
+    "lip-leaks": "a lip lets the fluid by, and the cavity behind it is taken as filled",
+    "folded": "the rubber has folded shut on itself. The stress in the fold depends on the mesh, "
+    "and oil trapped there would hold it open",
+    "large-strain": "over 1 % of the rubber is stretched or squeezed more than twofold, where "
+    "Mooney–Rivlin constants are seldom valid",
+}
+
+
+def fit_warnings(seal: Seal) -> list[str]:
+    found = []
+    if seal.fill > FULL_GROOVE:
+        found.append(
+            f"The ring fills {seal.fill:.0%} of its groove, which leaves little room to swell."
+        )
+    if seal.squeeze > MUCH_SQUEEZE:
+        found.append(f"The squeeze is {seal.squeeze:.0%}. Check the section and the diameters.")
+    if abs(seal.stretch) > MUCH_STRETCH:
+        found.append(
+            f"The ring's diameter changes by {seal.stretch:+.0%} in its groove. Check "
+            "inside_diameter."
+        )
+    return found
+
+
+def _strained_share(solved: Solved) -> float:
+    squares, area, _ = np.moveaxis(invariants(solved.body, solved.loaded.state), -1, 0)
+    volume = solved.body.elements.volume
+    strained = squares / area > LARGE_STRETCH**2 + LARGE_STRETCH**-2
+    return float(volume[strained].sum() / volume.sum())
+
+
+def flags(solved: Solved) -> list[str]:
+    least = MINOR_LIP * sum(lip.line_load for lip in solved.lips)
+    raised = {
+        "coarse-lip": any(
+            len(lip.nodes) < FEWEST_NODES and lip.line_load > least for lip in solved.lips
+        ),
+        "lip-leaks": solved.cavities.any(),
+        "folded": len(solved.loaded.state.fold_keys) > 0,
+        "large-strain": _strained_share(solved) > 0.01,
+    }
+    return [flag for flag, present in raised.items() if present]
+
+
+def state_warnings(states: Sequence[Solved]) -> list[str]:
+    raised = [(f"{solved.sealed / 1e6:g}", flags(solved)) for solved in states]
+    found = [
+        f"At {', '.join(where)} MPa, {text} (flag {flag})."
+        for flag, text in FLAG_WARNINGS.items()
+        if (where := [pressure for pressure, own in raised if flag in own])
+    ]
+    if len({len(solved.lips) for solved in states}) > 1:
+        counts = ", ".join(f"{len(each.lips)} at {each.sealed / 1e6:g} MPa" for each in states)
+        found.append(
+            f"The number of lips changes: {counts}. [contact] cannot interpolate the profile "
+            "across a change; [section] needs no interpolation."
+        )
+    return found
+
+
+def describe(failure: Stalled) -> str:
+    """As part of a sentence: how far the solve got, why it stopped, and what may help."""
+    remedy = "Try another mesh_density, or round the section's sharp corners"
+    if failure.cause == BLOW_BY:
+        remedy = "Give the ring more squeeze, and check which way round it is drawn"
+    if failure.reached is None:
+        return f"the ring could not be squeezed into its groove: {failure.cause}. {remedy}"
+    return (
+        f"the section was solved up to {failure.reached.sealed / 1e6:.3g} MPa, and beyond that "
+        f"{failure.cause}. {remedy}"
+    )
+
+
+def fitted(solver: Solver) -> Solved:
+    """The ring at no pressure. One that cannot even be fitted is bad input."""
+    try:
+        return solver.squeezed()
+    except Stalled as failure:
+        raise InputError(f"{describe(failure)}.") from None

@@ -1,0 +1,76 @@
+"""What else a solved state tells: its stresses, and how its lips yield to more pressure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.contact import elements as element
+from analysis.contact.body import Body, State, factorise
+from analysis.contact.lips import Profile
+from analysis.contact.newton import condense
+from analysis.contact.obstacles import find_gaps, pair_forces
+from analysis.contact.seal import SLIDING
+from analysis.contact.step import with_springs
+from daq.arrays import Array
+
+_NODES = np.vstack([np.eye(3), (np.eye(3) + np.roll(np.eye(3), 1, 1)) / 2])
+_TO_NODES = _NODES @ np.linalg.pinv(element.POINTS)
+_SAMPLES = (np.arange(8) + 0.5) / 8
+
+
+def invariants(body: Body, state: State) -> Array:
+    return element.deformation(body.elements, body.by_element(state.moved, state.bubbles))[1]
+
+
+def von_mises(body: Body, state: State) -> Array:
+    """In Pa at each node: the mean of the planes fitted through its elements' stresses."""
+    at_points = body.seal.rubber.von_mises(invariants(body, state))
+    fitted = np.clip(at_points @ _TO_NODES.T, 0, at_points.max())
+    nodes = body.mesh.triangles.ravel()
+    return np.asarray(np.bincount(nodes, fitted.ravel()) / np.bincount(nodes))
+
+
+def _cell_means(rim: Array, lip: Profile) -> tuple[Array, Array]:
+    """Each rim shape function's mean over each profile point's share of the lip, and its width."""
+    bounds = np.concatenate([lip.x[:1], (lip.x[1:] + lip.x[:-1]) / 2, lip.x[-1:]])
+    nodes = np.arange(lip.nodes[0] - 1, lip.nodes[-1] + 2)
+    samples = bounds[:-1, None] + np.diff(bounds)[:, None] * _SAMPLES
+    places = np.interp(samples, np.maximum.accumulate(rim[nodes, 0]), nodes)
+    first = 2 * (places // 2).astype(int)
+    local = places - first - 1
+    means = np.zeros((len(lip.x), len(rim)))
+    for offset, shape in enumerate(
+        (local * (local - 1) / 2, 1 - local**2, local * (local + 1) / 2)
+    ):
+        np.add.at(means, (np.arange(len(lip.x))[:, None], (first + offset) % len(rim)), shape)
+    return means / len(_SAMPLES), np.diff(bounds)
+
+
+def compliance(body: Body, state: State, lips: Sequence[Profile]) -> Array:
+    """K[i, j] in m/Pa: how far profile point i gives way, per pressure on point j's share.
+
+    The sliding surface is taken away and every other contact is kept. The rubber is taken as
+    free of stress in its deformed shape, since the true tangent is unstable without that surface.
+    """
+    rim, count = body.rim(state), len(body.mesh.triangles)
+    shape = element.elements_at((body.mesh.nodes + state.moved)[body.mesh.triangles], state.bubbles)
+    linear = element.linearise(
+        shape, body.seal.rubber, np.zeros((count, 7, 2)), np.zeros((count, 3))
+    )
+    parts, pairs = condense(body, linear.stiffness), body.folds.pairs(rim)
+    assert parts is not None and pairs is not None  # Both hold for every solved state.
+    held = state.reactions > 0
+    held[SLIDING] = False
+    held = np.append(held, pair_forces(state, pairs) > 0)
+    matrix = with_springs(body.matrix(parts[0]), find_gaps(body, rim, state.walls, pairs), held)
+
+    means, widths = (
+        np.concatenate(each) for each in zip(*(_cell_means(rim, lip) for lip in lips), strict=True)
+    )
+    loaded = np.flatnonzero(means.any(0))
+    equations = body.numbers[loaded, 1]
+    unit_loads = np.zeros((body.size, len(loaded)), order="F")
+    unit_loads[equations, range(len(loaded))] = 1.0
+    flexibility = factorise(matrix).solve(unit_loads)[equations]
+    means = means[:, loaded]
+    return np.asarray(means @ flexibility @ means.T * widths * abs(body.seal.sliding))

@@ -1,0 +1,49 @@
+"""Where the mesh must be fine: along the sliding side, in tight curves and at narrow lips."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from analysis.contact import outline as outlines
+from analysis.contact.mesh import GROWTH, Sizes
+from analysis.contact.seal import Seal
+
+_SAMPLES = 8000
+# Element sizes as shares of the root of the section's area, at the usual density.
+_LARGEST, _ON_RIM, _ON_SLIDING_SIDE, _SMALLEST = 0.16, 0.07, 0.016, 0.0015
+_ANGLE, _ANGLE_ON_A_CREST = 0.5, 0.14
+"""How far the outline may turn within one element, in radians."""
+_ELEMENTS_ON_A_LIP, _ELEMENTS_ON_A_SEAT = 14, 5
+
+Stretches = Iterable[tuple[float, float]]
+"""From and to, as distances along the outline."""
+
+
+def element_sizes(seal: Seal, density: float, lips: Stretches = (), seats: Stretches = ()) -> Sizes:
+    """`lips` are known to touch the sliding surface, and `seats` the groove's bottom."""
+    outline = seal.outline
+    scale, known = np.sqrt(abs(outlines.area(outline))), outlines.stations(outline)
+    stations = np.linspace(0, known[-1], _SAMPLES + 1)
+    points = outlines.along(outline, stations[:-1])
+    heading = outlines.sides(points) / (known[-1] / _SAMPLES)
+    top = points[:, 1].max() - max(0.3, seal.squeeze) * np.ptp(points[:, 1])
+    slides = (heading[:, 0] > 0.25) & (points[:, 1] > top)
+    sizes = scale * np.where(slides, _ON_SLIDING_SIDE, _ON_RIM)
+
+    # Over a few samples, so that the slight kinks of a digitised outline do not count.
+    turn = np.convolve(np.pad(outlines.turns(points), 4, "wrap"), np.ones(9), "valid")
+    radius = 9 * stations[1] / np.maximum(abs(turn), 1e-9)
+    sizes = np.minimum(sizes, radius * np.where(slides & (turn < 0), _ANGLE_ON_A_CREST, _ANGLE))
+    for stretches, count in ((lips, _ELEMENTS_ON_A_LIP), (seats, _ELEMENTS_ON_A_SEAT)):
+        for start, end in stretches:
+            near = abs(stations[:-1] - (start + end) / 2) < 0.7 * (end - start)
+            sizes[near] = np.minimum(sizes[near], (end - start) / count)
+    # However coarse the mesh, an element's side cannot follow much more of a curve than this.
+    sizes = np.maximum(np.minimum(sizes / density, 0.8 * radius), _SMALLEST * scale / density)
+
+    growth = min(GROWTH / density**0.5, 0.6)
+    ramp = 0.5 * growth * stations[1] * np.arange(3 * _SAMPLES)
+    thrice = np.tile(sizes, 3)
+    thrice = np.minimum.accumulate(thrice - ramp) + ramp
+    thrice = np.minimum.accumulate((thrice + ramp)[::-1])[::-1] - ramp
+    return Sizes(stations, thrice[_SAMPLES : 2 * _SAMPLES + 1], _LARGEST * scale / density, growth)

@@ -1,0 +1,102 @@
+"""How far the fluid gets, and which pressure stands in each gap between the lips."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from analysis.contact import surface
+from analysis.contact.body import Body, State
+from analysis.contact.seal import BOTTOM, DOWNSTREAM, SLIDING
+from daq.arrays import Array
+
+
+@dataclass(frozen=True)
+class Wetting:
+    """The rim's edges, divided at each lip and at the contact that seals the groove."""
+
+    anchors: Array
+    """The first edge after each of these places."""
+    levels: Array
+    """The pressure before each anchor, in Pa: sealed, those between the lips, and zero."""
+
+    def on_edges(self, count: int) -> Array:
+        regions = np.searchsorted(self.anchors, np.arange(count), side="right")
+        return np.asarray(self.levels[regions % len(self.levels)])
+
+
+def runs(flags: Array, bridge: int = 0) -> list[Array]:
+    """The indices of each run of true flags, with any breaks up to `bridge` long."""
+    found = np.flatnonzero(flags)
+    parts = np.split(found, np.flatnonzero(np.diff(found) > bridge + 1) + 1)
+    return [np.arange(part[0], part[-1] + 1) for part in parts if len(part)]
+
+
+def lip_nodes(state: State) -> list[Array]:
+    """A break shorter than an element is a ripple of the quadratic edges, not a cavity."""
+    return runs(state.reactions[SLIDING] > 0, bridge=2)
+
+
+def tractions(body: Body, state: State, force: Array) -> Array:
+    """The normal pressure at each rim node: a wall's `force` and the fluid's pressure.
+
+    Corners and middles ripple against each other, so each node is averaged with its neighbours.
+    """
+    areas = surface.node_areas(body.rim(state))
+    # A wall takes what the fluid does not, wherever the fluid is taken to end.
+    total = force + areas * surface.node_pressures(state.pressures)
+    total, areas = (2 * each + np.roll(each, 1) + np.roll(each, -1) for each in (total, areas))
+    return np.asarray(total / areas)
+
+
+def _barrier(nodes: Array, traction: Array, pressure: float) -> int | None:
+    """The peak of the first stretch of `nodes` that presses harder than the fluid, as an edge."""
+    for run in runs(traction[nodes] > pressure * (1 + 1e-9), bridge=2)[:1]:
+        stretch = nodes[run][nodes[run] % 2 == 0]
+        if len(stretch) == 0:
+            return int(nodes[run[0]] + (nodes[0] > nodes[-1])) // 2
+        # On a plateau the middle is safest, since the contact's ends move.
+        excess = traction[stretch] - pressure
+        high = stretch[excess >= excess.max() - 0.1 * abs(excess.max())]
+        return int(high[len(high) // 2]) // 2
+    return None
+
+
+def gap_pressures(state: State, sealed: float) -> Array:
+    """Before each lip, and after the last. Where two cavities have joined, the higher holds."""
+    at_nodes = np.repeat(state.pressures, 2)
+    between = [
+        at_nodes[before[-1] + 1 : after[0]].max() for before, after in pairwise(lip_nodes(state))
+    ]
+    return np.array([sealed, *between, 0.0])
+
+
+def find_wetting(body: Body, state: State, sealed: float) -> tuple[Wetting, list[int]] | None:
+    """Where the fluid stands in this state, and the lips that cannot hold it there.
+
+    None if the ring has left the sliding surface, or the fluid passes beneath it.
+    """
+    lips, levels = lip_nodes(state), gap_pressures(state, sealed)
+    if not lips:
+        return None
+    traction = tractions(body, state, state.reactions[SLIDING])
+    anchors, leaking = [], []
+    for index, (nodes, (before, after)) in enumerate(zip(lips, pairwise(levels), strict=True)):
+        anchor = _barrier(nodes if before >= after else nodes[::-1], traction, max(before, after))
+        if anchor is None and abs(before - after) > 1e-6 * levels.max():
+            leaking.append(index)
+        anchors.append((nodes[traction[nodes].argmax()] + 1) // 2 if anchor is None else anchor)
+
+    # The upstream wall is taken to be vented, so only these two can seal the groove.
+    force = state.reactions[BOTTOM] + state.reactions[DOWNSTREAM]
+    traction = np.where(force > 0, tractions(body, state, force), 0.0)
+    groove = _barrier(np.arange(body.mesh.rim - 1, lips[-1][-1], -1), traction, sealed)
+    return None if groove is None else (Wetting(np.array([*anchors, groove]), levels), leaking)
+
+
+def misloaded_edges(body: Body, state: State, pressures: Array) -> int:
+    """On how many edges these pressures would do more than shift load between fluid and wall."""
+    change = pressures - state.pressures
+    pressed = state.reactions.sum(0) / surface.node_areas(body.rim(state))
+    held = pressed[surface.edge_nodes(body.mesh.rim)].min(1) > np.maximum(change, 0) / 2
+    return int((~held & (abs(change) > 1e-9 * body.seal.rubber.shear)).sum())
