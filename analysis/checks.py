@@ -76,8 +76,9 @@ def about_signals(run: Run) -> Iterator[str]:
             )
     for role in streamed.stuck:
         yield f"{role} never changes, while other signals do. It may be stuck or clipped."
-    counts = {flag.label: int(has(run.strokes, flag).sum()) for flag in UNUSABLE}
-    if left_out := len(run.strokes) - len(run.usable):
+    counted = run.strokes[~has(run.strokes, Flag.SETTLING)]
+    counts = {flag.label: int(has(counted, flag).sum()) for flag in UNUSABLE}
+    if left_out := len(counted) - len(run.usable):
         reasons = ", ".join(f"{count} {label}" for label, count in counts.items() if count)
         yield f"{left_out} of {len(run.strokes)} strokes are left out of the points ({reasons})."
     yield from _about_temperature(run)

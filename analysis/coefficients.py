@@ -9,7 +9,7 @@ import pandas as pd
 from analysis import hyperbola
 from analysis.fit_uncertainty import coefficient_errors
 from analysis.flags import Flag, has, union
-from analysis.levels import pressure_levels, speed_levels, temperature_levels
+from analysis.levels import levels_of, speed_levels, temperature_levels
 from analysis.stribeck import LOWEST_WORKING_PRESSURE
 from daq.errors import InputError
 
@@ -37,9 +37,7 @@ def fit_table(points: pd.DataFrame, tolerance: float) -> tuple[pd.DataFrame, lis
     )
     rows: list[dict[str, Any]] = []
     refusals: dict[str, list[float]] = {}
-    for _, level in points.groupby(
-        ["temperature_level", pressure_levels(points["pressure"], tolerance)]
-    ):
+    for _, level in points.groupby(["temperature_level", levels_of(points, "pressure", tolerance)]):
         for _, series in level.groupby(["direction", "operation"]):
             if reason := _refusal(series, constant, tolerance):
                 refusals.setdefault(reason, []).append(level["pressure"].mean())

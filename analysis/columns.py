@@ -66,6 +66,7 @@ STROKES = [
     *_texts("run"),
     Field("stroke"),
     *_texts("direction", "operation", "test"),
+    Field("step"),
     *_numbers("start", "end", "rest", unit="s"),
     Field("travel", "mm"),
     Field("distance", "km"),

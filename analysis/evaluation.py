@@ -10,7 +10,7 @@ import pandas as pd
 from analysis import checks, stretches
 from analysis.coefficients import fit_table
 from analysis.endurance.history import History, find_histories
-from analysis.levels import LEVEL_TOLERANCE, pressure_levels, temperature_levels
+from analysis.levels import LEVEL_TOLERANCE, levels_of, temperature_levels
 from analysis.points import DIRECTIONS, find_points, finish_points
 from analysis.shapes import Shape, find_shapes
 from analysis.stribeck import with_stribeck
@@ -89,7 +89,7 @@ def evaluate_points(
     order = np.lexsort(
         (
             points["speed"],
-            pressure_levels(points["pressure"], tolerance),
+            levels_of(points, "pressure", tolerance),
             temperature_levels(points["temperature"]),
             pd.factorize(points["direction"], sort=True)[0],
             pd.factorize(points["run"])[0],

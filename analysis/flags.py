@@ -13,6 +13,7 @@ class Flag(IntFlag):
     CLIPPED = auto()
     SHORT = auto()
     UNSETTLED = auto()
+    SETTLING = auto()
     OUTLIER = auto()
     EXCLUDED = auto()
     RUNNING_IN = auto()
@@ -38,6 +39,7 @@ UNUSABLE = (
     | Flag.CLIPPED
     | Flag.SHORT
     | Flag.UNSETTLED
+    | Flag.SETTLING
     | Flag.OUTLIER
     | Flag.EXCLUDED
 )

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from daq.arrays import Array
@@ -58,3 +59,19 @@ def speed_levels(speed: ArrayLike, tolerance: float = LEVEL_TOLERANCE) -> Array:
 
 def temperature_levels(temperature: ArrayLike) -> Array:
     return find_levels(temperature, TEMPERATURE_TOLERANCE)
+
+
+def levels_of(table: pd.DataFrame, name: str, tolerance: float) -> Array:
+    """Of "pressure" or "speed": by a programme's set-points if all rows have them."""
+    planned = table.get(f"set_{name}")
+    if planned is not None and planned.notna().all():
+        return np.asarray(np.unique(planned, return_inverse=True)[1])
+    return (pressure_levels if name == "pressure" else speed_levels)(table[name], tolerance)
+
+
+def with_levels(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+    return points.assign(
+        pressure_level=levels_of(points, "pressure", tolerance),
+        speed_level=levels_of(points, "speed", tolerance),
+        temperature_level=temperature_levels(points["temperature"]),
+    )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.flags import Flag, mark
-from analysis.levels import pressure_levels, temperature_levels
+from analysis.levels import levels_of, temperature_levels
 from analysis.uncertainty import EFFECTS, effective_freedom
 from daq.arrays import Array
 
@@ -41,7 +41,7 @@ def with_both(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
 
 def _pairs(points: pd.DataFrame, tolerance: float) -> Iterator[tuple[int, int]]:
     levels = [
-        pressure_levels(points["pressure"], tolerance),
+        levels_of(points, "pressure", tolerance),
         temperature_levels(points["temperature"]),
     ]
     # Typed points may give Z with no speed.

@@ -19,7 +19,10 @@ _INHERITED = int(Flag.RUNNING_IN | Flag.FAILED | Flag.STICK_SLIP)
 def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
     """Marks the windows that are `used`. `step_strokes` is the usual length of a characteristic
     step, where the test has any."""
-    windows = run.windows.join(run.strokes[["flags", "test", "stretch", "peak"]], on="stroke")
+    planned = [name for name in ("set_pressure", "set_speed") if name in run.strokes]
+    windows = run.windows.join(
+        run.strokes[["flags", "test", "stretch", "peak", *planned]], on="stroke"
+    )
     windows = windows[~has(windows, UNUSABLE) & windows["settled"]].copy()
     windows["peak"] = windows["peak"].where(windows["main"])
     tolerance = run.rig.analysis.level_tolerance
@@ -29,7 +32,7 @@ def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
     run.windows["used"] = run.windows.index.isin(windows.index)
 
     groups = windows.groupby("point")
-    points = groups[_MEANS].mean().join(groups[["sign", "operation"]].first())
+    points = groups[_MEANS].mean().join(groups[["sign", "operation", *planned]].first())
     points["direction"] = points["sign"].map(DIRECTIONS)
     points["strokes"] = groups["stroke"].nunique()
     points["flags"] = groups["flags"].agg(union).astype(int) & _INHERITED

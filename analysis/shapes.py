@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.coefficients import NOT_FITTED
 from analysis.flags import has
-from analysis.levels import pressure_levels, speed_levels, temperature_levels
+from analysis.levels import with_levels
 from daq.arrays import Array
 
 FEWEST_LEVELS = 3
@@ -39,11 +39,7 @@ def main_direction(points: pd.DataFrame) -> pd.DataFrame:
 
 def find_shapes(points: pd.DataFrame, tolerance: float) -> list[Shape]:
     points = main_direction(points[~has(points, NOT_FITTED) & (points["friction"] > 0)])
-    points = points.assign(
-        pressure_level=pressure_levels(points["pressure"], tolerance),
-        speed_level=speed_levels(points["speed"], tolerance),
-        temperature_level=temperature_levels(points["temperature"]),
-    )
+    points = with_levels(points, tolerance)
     # A test logged as one file per condition has its curves across the files.
     if (points.groupby(["seal", "direction"]).size() == 1).all():
         points["seal"] = "all runs"

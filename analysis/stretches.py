@@ -23,6 +23,8 @@ def classify(runs: Sequence[Run]) -> str:
     stretches["long"] = False
     for _, one_way in stretches.groupby("sign"):
         stretches.loc[one_way.index, "long"] = _long(one_way, runs[0].rig.analysis.level_tolerance)
+    planned = stretches["test"].notna()
+    stretches.loc[planned, "long"] = stretches["test"][planned] == "endurance"
     for index, run in enumerate(runs):
         long = stretches.loc[stretches["long"] & (stretches["run"] == index), "stretch"]
         endurance = run.strokes["stretch"].isin(long)
@@ -41,15 +43,16 @@ def _stretches(run: Run) -> pd.DataFrame:
     usable["condition"] = conditions(usable, run.rig.analysis.level_tolerance)
     stretch = pd.Series(np.nan, index=run.strokes.index)
     for sign, one_way in usable.groupby("sign"):
-        held = one_way["condition"]
+        held = one_way.get("step", one_way["condition"])
         blip = (held != held.shift()) & (held.shift() == held.shift(-1))
         held = held[~(blip & (held.shift(2) == held.shift(-2)))]
         stretch[held.index] = sign * (held != held.shift()).cumsum()
-    usable["stretch"] = stretch
+    usable["stretch"], usable["test"] = stretch, usable["test"] if "step" in usable else None
     by_sign = run.strokes["sign"]
     run.strokes["stretch"] = stretch.groupby(by_sign).ffill().groupby(by_sign).bfill()
     return usable.groupby("stretch").agg(
         sign=("sign", "first"),
+        test=("test", "first"),
         strokes=("sign", "size"),
         travel=("travel", "sum"),
         pressure=("pressure", "median"),

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis import recorded_steps
 from analysis.flags import UNUSABLE, Flag, has, mark
-from analysis.levels import LOW_PRESSURE_SCALE, pressure_levels, speed_levels
+from analysis.levels import LOW_PRESSURE_SCALE, levels_of, speed_levels
 from analysis.stream.pipeline import Streamed
 from daq.arrays import Array
 from daq.rig import Rig
@@ -30,6 +31,7 @@ class Run:
     simulated: bool = False
     notes: Sequence[str] = ()
     """What the reader had to say of the file."""
+    events: recorded_steps.Events = ()
 
     @property
     def usable(self) -> pd.DataFrame:
@@ -55,9 +57,20 @@ def operation(rig: Rig, across: Array, sign: Array) -> Array:
     return np.array(["pump", "motor", "mixed"], dtype=object)[np.where(mixed, 2, motor)]
 
 
+def parasitic_friction(rig: Rig, pressure: Array) -> Array:
+    return np.asarray(np.interp(pressure, *np.transpose(rig.bench.parasitic_friction)))
+
+
 def survey(
-    name: str, rig: Rig, streamed: Streamed, simulated: bool = False, notes: Sequence[str] = ()
+    name: str,
+    rig: Rig,
+    streamed: Streamed,
+    simulated: bool = False,
+    notes: Sequence[str] = (),
+    events: recorded_steps.Events = (),
+    exclusions: pd.DataFrame | None = None,
 ) -> Run:
+    """`events` are those of a recording, and `exclusions` the spans to leave out."""
     windows = _windows(rig, streamed)
     main = windows[windows["main"]].set_index("stroke")
     found = streamed.strokes
@@ -81,9 +94,27 @@ def survey(
     mark(strokes, found["stick_slip"], Flag.STICK_SLIP)
     mark(strokes, strokes["friction"] < 0, Flag.DRIVES_MOTION)
 
-    run = Run(name, rig, streamed, strokes, windows, simulated, notes)
+    notes = [*notes, *recorded_steps.notes(events)]
+    if (spans := recorded_steps.steady_spans(events)) is not None:
+        _assign_steps(strokes, spans)
+    for span in () if exclusions is None else exclusions.itertuples():
+        if span.run in ("", name):
+            chosen = overlaps(strokes, np.array([[span.start, span.end]]))
+            mark(strokes, chosen, Flag.EXCLUDED)
+            when = f"{chosen.sum()} strokes from {span.start:.1f} s to {span.end:.1f} s"
+            notes.append(f"Left out by the user, {when}: {span.reason}")
+
+    run = Run(name, rig, streamed, strokes, windows, simulated, notes, events)
     mark(strokes, _outliers(run), Flag.OUTLIER)
     return run
+
+
+def _assign_steps(strokes: pd.DataFrame, spans: pd.DataFrame) -> None:
+    middle = ((strokes["start"] + strokes["end"]) / 2).to_numpy()
+    latest = spans.iloc[np.maximum(np.searchsorted(spans["start"], middle) - 1, 0)]
+    mark(strokes, (middle < latest["start"]) | (middle > latest["end"]), Flag.SETTLING)
+    for name in ("step", "test", "set_pressure", "set_speed"):
+        strokes[name] = latest[name].to_numpy()
 
 
 def overlaps(strokes: pd.DataFrame, intervals: Array) -> Array:
@@ -95,9 +126,11 @@ def overlaps(strokes: pd.DataFrame, intervals: Array) -> Array:
 
 def conditions(strokes: pd.DataFrame, tolerance: float) -> Array:
     """A number that is the same for strokes of one direction, pressure level and speed level."""
-    keys = pd.DataFrame({"pressure": pressure_levels(strokes["pressure"], tolerance)})
+    keys = pd.DataFrame({"pressure": levels_of(strokes, "pressure", tolerance)})
     keys["sign"], keys["speed"] = strokes["sign"].to_numpy(), strokes["speed"].to_numpy()
-    keys["speed"] = keys.groupby(["sign", "pressure"])["speed"].transform(speed_levels, tolerance)
+    keys["planned"] = strokes["set_speed"].fillna(0).to_numpy() if "set_speed" in strokes else 0
+    alike = keys.groupby(["sign", "pressure", "planned"])
+    keys["speed"] = alike["speed"].transform(speed_levels, tolerance)
     return np.asarray(keys.groupby(list(keys)).ngroup())
 
 
@@ -109,7 +142,7 @@ def _windows(rig: Rig, streamed: Streamed) -> pd.DataFrame:
     windows["operation"] = operation(rig, across, windows["sign"].to_numpy())
     change = abs(seal_pressure(rig, windows["p1_change"], windows["p2_change"]))
     windows["settled"] = change < SETTLED_PRESSURE * (abs(across) + LOW_PRESSURE_SCALE)
-    windows["parasitic"] = np.interp(abs(across), *np.transpose(rig.bench.parasitic_friction))
+    windows["parasitic"] = parasitic_friction(rig, abs(across))
     windows["friction"] -= windows["parasitic"]
     if "temperature" not in rig.channels:
         windows["temperature"] = rig.fluid.temperature or np.nan

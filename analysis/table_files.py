@@ -27,18 +27,15 @@ _WORDS = {
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     columns, plain = {}, True
     for heading, values in table.items():
         if pd.api.types.is_float_dtype(values):
-            columns[heading] = pa.array(_rounded(values.to_numpy()), from_pandas=True)
+            columns[heading] = pa.array(rounded(values.to_numpy()), from_pandas=True)
         elif pd.api.types.is_numeric_dtype(values):
             columns[heading] = pa.array(values.to_numpy())
         else:
             codes, texts = pd.factorize(values.fillna(""))
-            safe = [f"'{text}" if re.match(_FORMULA_START, text) else text for text in texts]
-            # A spreadsheet that splits at semicolons or tabs could find a formula inside a cell.
-            safe = [re.sub(r"(?<=[;\t])(?=\s*[=+\-@])", "'", text) for text in safe]
+            safe = [guarded(text) for text in texts]
             plain &= not any(re.search(r'[",\r\n]', text) for text in safe)
             columns[heading] = pa.array(safe, pa.string()).take(pa.array(codes))
     with path.open("wb") as file:
@@ -48,9 +45,20 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         arrow_csv.write_csv(pa.table(columns), file, options)
 
 
-def _rounded(values: np.ndarray) -> np.ndarray:
+def guarded(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    # A spreadsheet that splits at semicolons or tabs could find a formula inside a cell.
+    text = re.sub(r"(?<=[;\t])(?=\s*[=+\-@])", "'", text)
+    return f"'{text}" if re.match(_FORMULA_START, text) else text
+
+
+def unguarded(cell: str) -> str:
+    return re.sub(f"^'(?={_FORMULA_START})", "", cell)
+
+
+def rounded(values: np.ndarray, digits: int = SIGNIFICANT_DIGITS) -> np.ndarray:
     sizes = np.where(np.isfinite(values) & (values != 0), abs(values), 1.0)
-    scale = 10.0 ** np.clip(SIGNIFICANT_DIGITS - 1 - np.floor(np.log10(sizes)), 0, 22)
+    scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(sizes)), 0, 22)
     return np.asarray(np.where(np.isfinite(values), np.round(values * scale) / scale + 0.0, np.nan))
 
 
@@ -68,7 +76,7 @@ def _read(table: TypedTable, fields: list[Field]) -> pd.DataFrame:
             frame[field.name] = table.words(field.stem, _WORDS[field.name]) or ""
         elif field.text:
             cells = table.text(field.stem) or [""] * len(frame)
-            frame[field.name] = [re.sub(f"^'(?={_FORMULA_START})", "", cell) for cell in cells]
+            frame[field.name] = [unguarded(cell) for cell in cells]
         else:
             values = (
                 table.quantity(field.stem, field.kind) if field.kind else table.numbers(field.stem)

@@ -145,18 +145,22 @@ def check(
     mu: Annotated[
         float, typer.Option(help="Or the seal's friction coefficient.", metavar="MU")
     ] = 0.03,
+    offline: Annotated[bool, typer.Option("--offline", help="Do not read the source.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Validate a rig file, and tell whether its sensors can resolve the friction."""
-    result = sealrig.check(rig, pressures=pressure or (), friction=friction, mu=mu)
+    """Validate a rig file, and show its live values or the uncertainty at planned pressures."""
+    live = not (offline or pressure)
+    result = sealrig.check(rig, pressures=pressure or (), friction=friction, mu=mu, live=live)
     warn(result.warnings)
-    plan = result.plan.to_dict("records")
+    plan, readings = (table.to_dict("records") for table in (result.plan, result.readings))
     if as_json:
-        print_json({"name": result.name, "plan": plan, "warnings": result.warnings})
+        print_json(
+            {"name": result.name, "plan": plan, "readings": readings, "warnings": result.warnings}
+        )
         return
     print(f"{rig} is a valid rig file.")
-    if plan:
-        print_table(plan, result.plan.columns)
+    for records in filter(None, (plan, readings)):
+        print_table(records, records[0])
 
 
 COMMANDS = (calc, oring, check)

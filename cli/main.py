@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import sealrig
-from cli import calculate, results
+from cli import bench, calculate, files, models, results, sections
 
 BAD_INPUT = 2
 
@@ -18,7 +18,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (*results.COMMANDS, *calculate.COMMANDS):
+for command in (
+    *results.COMMANDS,
+    *calculate.COMMANDS,
+    *bench.COMMANDS,
+    *files.COMMANDS,
+    *models.COMMANDS,
+    *sections.COMMANDS,
+):
     app.command()(command)
 
 

@@ -47,12 +47,21 @@ def analyze(
     leakage_log: Annotated[
         Path | None, typer.Option(help="Typed readings of the leakage vessel.", metavar="CSV")
     ] = None,
+    exclusions: Annotated[
+        Path | None, typer.Option(help="Spans of time to leave out, with reasons.", metavar="CSV")
+    ] = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Turn recorded runs into strokes, points, a coefficient table and a report."""
     results = sealrig.analyze(
-        runs, rig, out=out, overwrite=overwrite, seals=seal or None, leakage_log=leakage_log
+        runs,
+        rig,
+        out=out,
+        overwrite=overwrite,
+        seals=seal or None,
+        leakage_log=leakage_log,
+        exclusions=exclusions,
     )
     _finish(results, out, as_json)
 

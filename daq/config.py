@@ -22,6 +22,7 @@ def positive(kind: units.Kind) -> BeforeValidator:
 Length = Annotated[float, positive(units.LENGTH)]
 Pressure = Annotated[float, positive(units.PRESSURE)]
 Temperature = Annotated[float, positive(units.TEMPERATURE)]
+Duration = Annotated[float, positive(units.TIME)]
 Fraction = Annotated[float, positive(units.FRACTION)]
 Word = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
 
@@ -57,6 +58,10 @@ def parse_toml(text: str, model: type[Model], newest_version: int) -> Model:
     version = data.get("format_version", 1)
     if isinstance(version, int) and version > newest_version:
         raise InputError(f"format_version {version} is from a newer sealrig. Upgrade sealrig.")
+    return validate(data, model)
+
+
+def validate(data: Mapping[str, Any], model: type[Model]) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -64,9 +69,12 @@ def parse_toml(text: str, model: type[Model], newest_version: int) -> Model:
 
 
 def _describe(problem: Mapping[str, Any]) -> str:
-    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    # pydantic also names the branch of a union, in brackets, which means nothing to a user.
+    key = ".".join(
+        str(p + 1) if isinstance(p, int) else p for p in problem["loc"] if "[" not in str(p)
+    )
     if problem["type"] == "missing" and isinstance(problem["loc"][-1], str):
-        return f"{key} is missing. Add it; the rig file's manual page has examples."
+        return f"{key} is missing. Add it; rig_configs has examples."
     if problem["type"] == "value_error":
         cause = str(problem["ctx"]["error"])
     elif problem["type"] in ("model_type", "dict_type"):

@@ -45,4 +45,4 @@ class Follower:
 def is_sparse(values: Array) -> bool:
     """Whether a column has a value in only every so many rows, as a slower channel has."""
     steps = np.diff(np.flatnonzero(np.isfinite(values)))
-    return len(steps) >= 3 and np.mean(steps > 1) > 0.3
+    return len(steps) >= 3 and bool(np.mean(steps > 1) > 0.3)

@@ -4,7 +4,14 @@ import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, PrivateAttr, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    field_validator,
+    model_validator,
+)
 
 from daq import units
 from daq.channels import Channels
@@ -12,8 +19,11 @@ from daq.config import Fraction, Length, Pressure, Section, Word, parse_toml, po
 from daq.encoding import read_text
 from daq.errors import InputError, located
 from daq.fluid import Fluid
+from daq.live.settings import Control, Limits, Outputs
 from daq.readers.source import FileOptions
+from daq.recording.folder import DISTRIBUTION, is_recording
 from daq.seal import Seal
+from daq.sources.kinds import split_table
 
 RIG_FORMAT_VERSION = 1
 
@@ -72,6 +82,11 @@ class Settings(Section):
     running_in_tolerance: Annotated[Fraction, Field(le=0.5)] = 0.02
 
 
+def _check_source(table: dict[str, Any]) -> dict[str, Any]:
+    split_table(table)
+    return table
+
+
 class Rig(Section):
     format_version: int = Field(default=RIG_FORMAT_VERSION, ge=1)
     name: str = ""
@@ -82,6 +97,11 @@ class Rig(Section):
     channels: Channels
     file: FileOptions = FileOptions()
     analysis: Settings = Settings()
+    source: Annotated[dict[str, Any], AfterValidator(_check_source)] | None = None
+    second_source: Annotated[dict[str, Any], AfterValidator(_check_source)] | None = None
+    outputs: Outputs = Outputs()
+    control: Control = Control()
+    limits: Limits = Limits()
     _text: str = PrivateAttr(default="")
     _folder: Path = PrivateAttr(default=Path())
 
@@ -109,6 +129,8 @@ class Rig(Section):
                     f"bench.{key} is missing, so {purpose} is unknown. "
                     f'Add it under [bench], such as {key} = "{63 if key == "bore" else 36} mm".'
                 )
+        if self.control.reversal == "sealrig" and self.outputs.speed is None:
+            raise InputError('reversal = "sealrig" needs a speed output. Add it under [outputs].')
         return self
 
     @property
@@ -118,6 +140,9 @@ class Rig(Section):
 
     def resolve(self, name: str) -> Path:
         """The path of a file that the rig file names."""
+        # A recording holds a copy of the one file that its rig file can name.
+        if is_recording(self._folder):
+            return self._folder / DISTRIBUTION
         return self._folder / name.replace("\\", "/")
 
     @property

@@ -1,9 +1,7 @@
 """A recorded file seen through a rig file: calibrated blocks in SI units and gauge pressure."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from pathlib import Path
-from typing import Any, cast
 
 import numpy as np
 
@@ -17,8 +15,8 @@ from daq.rig import Rig
 
 
 class RecordedRun:
-    def __init__(self, path: Path, rig: Rig) -> None:
-        self._rig = rig
+    def __init__(self, path: Path, rig: Rig, with_extras: bool = False) -> None:
+        self._rig, self._with_extras = rig, with_extras
         self.source = source = open_source(path, rig.file)
         self._indices: dict[str, int] = {}
         self._time_columns: dict[str, tuple[int, Calibration]] = {}
@@ -54,6 +52,10 @@ class RecordedRun:
             )
             if found.doubt:
                 self.source.note(found.doubt)
+        elif self._with_extras:
+            unit = channel.unit or self.source.columns[index].unit
+            self._indices[role] = index
+            self.calibrations[role] = Calibration(channel.gain or 1.0, channel.offset, unit)
 
     def _connect_time(self, role: str, index: int, clock: Channel | None) -> None:
         source = self.source
@@ -75,7 +77,8 @@ class RecordedRun:
         ]
         followers = {role: self._follow(role) for role in self._indices if role not in together}
         fixed = fixed_readings(self._rig)
-        for block, self.progress in self._read(together):
+        for block, progress in self._read(together):
+            self.progress = progress
             if "position" in sparse:
                 sampled = np.isfinite(block["position"])
                 block = {role: values[sampled] for role, values in block.items()}
@@ -91,8 +94,7 @@ class RecordedRun:
         """Temperature and leakage need no looking at, as their last value is simply held."""
         roles = [r for r in ("position", *FORCE_ROLES) if r in self._indices]
         roles = [role for role in roles if self._base(role) == self._base("position")]
-        with closing(cast(Any, self._read(roles))) as blocks:
-            first, _ = next(blocks, ({}, 0.0))
+        first, _ = next(self._read(roles), (Block(), 0.0))
         return [role for role in roles if role in first and is_sparse(first[role])]
 
     def _follow(self, role: str) -> Follower:

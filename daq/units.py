@@ -46,7 +46,7 @@ PRESSURE = Kind(
 )
 FORCE = Kind("force", "N", "25 kN", "N kN daN kgf lbf kip", _aliases(kgf="kg kp", lbf="lb lbs"))
 MASS = Kind("mass", "kg", "12.5 kg", "kg g lb")
-TIME = Kind("time", "s", "10 s", "s ms us min h", _aliases(s="sec secs", ms="msec"))
+TIME = Kind("time", "s", "10 s", "s ms us min h", _aliases(s="sec secs", ms="msec", day="d days"))
 RATE = Kind("rate", "Hz", "1 kHz", "Hz kHz", _aliases(Hz="s/s", kHz="ks/s"))
 SPEED = Kind("speed", "m/s", "0.1 m/s", "m/s mm/s cm/s m/min mm/min")
 ANGLE = Kind("angle", "rad", "30 deg", "deg rad", _aliases(deg="°"))
@@ -61,6 +61,8 @@ KINEMATIC_VISCOSITY = Kind("kinematic viscosity", "m^2/s", "46 cSt", "cSt mm^2/s
 PER_PRESSURE = Kind("pressure coefficient", "1/Pa", "2e-8 1/Pa")
 VOLTAGE = Kind("voltage", "V", "10 V", "V mV")
 CURRENT = Kind("current", "A", "20 mA", "A mA")
+RESISTANCE = Kind("resistance", "ohm", "350 ohm", "ohm kohm", _aliases(ohm="ω ohms"))
+BRIDGE_OUTPUT = Kind("bridge output", "V/V", "2 mV/V", "mV/V")
 _SIGNAL_KINDS = (VOLTAGE, CURRENT, TIME, LENGTH, SPEED, PRESSURE, FORCE, TEMPERATURE, VOLUME, MASS)
 
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -121,7 +123,7 @@ def conversion(unit: str, kind: Kind) -> Conversion:
 
 def is_unit(text: str) -> bool:
     """Whether a heading's bracket holds a unit, as in "p1 (V)", and not a remark: "p1 (cap)"."""
-    return text.lower() in ("counts", "bits", "lsb", "mv/v") or any(
+    return text.lower() in ("counts", "bits", "lsb", "mv/v", "v/v") or any(
         find_conversion(text, kind) for kind in _SIGNAL_KINDS
     )
 

@@ -1,26 +1,22 @@
 """Whole jobs: from recorded runs, or from operating points, to a coefficient table."""
 
-import hashlib
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from analysis import typed_points
-from analysis.evaluation import evaluate_points, evaluate_runs
-from analysis.stream.pipeline import Pipeline, Streamed
-from analysis.summary import InputFile
-from analysis.survey import Run, survey
+from analysis.evaluation import evaluate_points
+from analysis.exclusions import read_exclusions
 from analysis.table_files import read_points
 from daq.errors import InputError, located
-from daq.rig import Rig, load_rig
-from daq.run import RecordedRun
+from daq.rig import load_rig
 from sealrig._arguments import FilePath, paths
+from sealrig._identity import identify, refuse_copies, run_names, settings_files
 from sealrig._output import check_free
 from sealrig._progress import Report, reporting
 from sealrig._results import RESULT_FILES, Results
+from sealrig._runs import evaluate, read_runs
 
 
 def analyze(
@@ -31,28 +27,25 @@ def analyze(
     overwrite: bool = False,
     seals: Sequence[str] | None = None,
     leakage_log: FilePath | None = None,
+    exclusions: FilePath | None = None,
     progress: bool | Report = True,
 ) -> Results:
     """Find the strokes and operating points of recorded runs, and fit them as one table.
 
     Files are written only if `out` names a folder. `seals` names the seal in each run.
+    A recording holds its own rig file, which `rig` would replace.
     """
     files = _inputs(runs, out, overwrite)
-    if rig is None:
-        raise InputError(f"{files[0]}: a rig file must describe its columns. Give one with --rig.")
     if seals is not None and (isinstance(seals, str) or len(seals) != len(files)):
         raise InputError(f"there are {len(files)} runs. Name one seal for each, in their order.")
-    bench, log = load_rig(Path(rig)), None if leakage_log is None else Path(leakage_log)
-    inputs = _settings_files(Path(rig), bench) + ([_identify("leakage log", log)] if log else [])
-    with reporting(progress) as report, ThreadPoolExecutor(1) as hasher:
-        surveyed = []
-        for name, file in zip(_run_names(files), files, strict=True):
-            identity = hasher.submit(_identify, "run", file)
-            surveyed.append(_survey_file(name, file, bench, report))
-            inputs.append(identity.result())
-        _refuse_copies(inputs)
+    log = None if leakage_log is None else Path(leakage_log)
+    left_out = None if exclusions is None else read_exclusions(Path(exclusions))
+    named = (("leakage log", leakage_log), ("exclusions", exclusions))
+    others = [identify(role, Path(file)) for role, file in named if file is not None]
+    with reporting(progress) as report:
+        read = read_runs(files, None if rig is None else Path(rig), report)
         report("Fitting", 0.0)
-        results = Results(evaluate_runs(surveyed, seals, log), inputs)
+        results = evaluate(read, seals, log, left_out, others)
         if out is not None:
             report("Writing the report", 0.5)
             results.save(out, overwrite=overwrite)
@@ -72,10 +65,10 @@ def fit(
     named = [file for item in given if not isinstance(item, pd.DataFrame) for file in paths(item)]
     files = _inputs(named, out, overwrite, required=not frames)
     bench = None if rig is None else load_rig(Path(rig))
-    inputs = [] if rig is None or bench is None else _settings_files(Path(rig), bench)
-    inputs += [_identify("points", file) for file in files]
-    _refuse_copies(inputs)
-    sources = dict(zip(_run_names(files), files, strict=True))
+    inputs = [] if rig is None or bench is None else settings_files(Path(rig), bench)
+    inputs += [identify("points", file) for file in files]
+    refuse_copies(inputs)
+    sources = dict(zip(run_names(files), files, strict=True))
     sources |= {f"table {number}": frame for number, frame in enumerate(frames, start=1)}
     tables, notes = [], []
     for name, source in sources.items():
@@ -110,70 +103,3 @@ def _inputs(
                 raise InputError(f"{file}: the results would replace it. Choose another folder.")
         check_free(Path(out), RESULT_FILES, overwrite)
     return files
-
-
-def _run_names(files: Sequence[Path]) -> list[str]:
-    """The shortest names that tell the files apart."""
-    for name in (
-        lambda f: f.stem,
-        lambda f: f.name,
-        lambda f: f"{f.resolve().parent.name}/{f.stem}",
-    ):
-        names = [name(file) for file in files]
-        if len(set(names)) == len(names):
-            return names
-    return [f"{file.stem} ({number})" for number, file in enumerate(files, start=1)]
-
-
-def _identify(role: str, path: Path) -> InputFile:
-    with located(path), path.open("rb") as file:
-        return InputFile(role, path.name, hashlib.file_digest(file, "sha256").hexdigest())
-
-
-def _settings_files(path: Path, rig: Rig) -> list[InputFile]:
-    files = [_identify("rig", path)]
-    if rig.seal and rig.seal.pressure_distribution:
-        files.append(
-            _identify("pressure distribution", rig.resolve(rig.seal.pressure_distribution))
-        )
-    return files
-
-
-def _refuse_copies(inputs: Sequence[InputFile]) -> None:
-    seen: dict[str, InputFile] = {}
-    for file in inputs:
-        if (first := seen.setdefault(file.sha256, file)) is not file:
-            raise InputError(
-                f"{first.name} and {file.name} hold the same data, which would count twice. "
-                "Leave one out."
-            )
-
-
-def _survey_file(name: str, file: Path, rig: Rig, report: Report) -> Run:
-    with located(file):
-        recorded = RecordedRun(file, rig)
-        pipeline = Pipeline(rig, recorded.limits)
-        report(f"Reading {file.name}", 0.0)
-        for block in recorded.blocks():
-            pipeline.feed(block)
-            report(f"Reading {file.name}", recorded.progress)
-        streamed = pipeline.finish()
-        _refuse_without_strokes(streamed, recorded)
-    return survey(name, rig, streamed, recorded.simulated, recorded.source.notes)
-
-
-def _refuse_without_strokes(streamed: Streamed, recorded: RecordedRun) -> None:
-    if streamed.rows == streamed.dropped_rows:
-        empty = " or ".join(recorded.empty_roles) if streamed.rows else ""
-        raise InputError(
-            f"no row has a number for {empty or 'every channel'}. Check the rig file's columns, "
-            "and decimal under [file]."
-        )
-    if streamed.strokes.empty:
-        low, high = streamed.outline.extremes("position")
-        span = np.ptp(np.append(low, high)) if len(low) else 0.0
-        raise InputError(
-            f"the rod never moves: no stroke is found in {streamed.duration:.3g} s, in which the "
-            f"position spans {span * 1e3:.3g} mm. Check the columns and units of position and "
-            'time. For strokes of a few mm, set min_travel = "0.2 mm" under [analysis].'
-        )

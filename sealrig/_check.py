@@ -8,9 +8,11 @@ import pandas as pd
 
 from analysis import checks, planning, uncertainty
 from daq import units
+from daq.errors import located
 from daq.rig import load_rig
 from sealrig import _arguments as arguments
 from sealrig._arguments import FilePath
+from sealrig._bench import live_readings
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class RigCheck:
     plan: pd.DataFrame
     """For each planned pressure, the friction expected and the uncertainty it would have."""
     warnings: list[str]
+    readings: pd.DataFrame
+    """What each channel reads now, if the rig has a source and `live` was asked for."""
 
 
 def check(
@@ -27,6 +31,7 @@ def check(
     pressures: str | Iterable[str] = (),
     friction: str | None = None,
     mu: float = planning.TYPICAL_MU,
+    live: bool = False,
 ) -> RigCheck:
     """Validate a rig file, and tell whether its sensors can resolve friction at `pressures`.
 
@@ -62,4 +67,8 @@ def check(
             "clear": clear.astype(object).where(known, None),
         }
     )
-    return RigCheck(bench.name, plan, warnings)
+    readings = pd.DataFrame()
+    if live and bench.source is not None:
+        with located(rig):
+            readings = live_readings(bench)
+    return RigCheck(bench.name, plan, warnings, readings)

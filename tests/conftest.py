@@ -9,6 +9,12 @@ from cli.main import main
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.fixture(autouse=True)
+def own_state_folder(tmp_path_factory, monkeypatch):
+    """Keeps the tests from the user's recorders and caches, and from each other's."""
+    monkeypatch.setenv("SEALRIG_STATE_DIR", str(tmp_path_factory.mktemp("state")))
+
+
 @dataclass
 class Outcome:
     code: int

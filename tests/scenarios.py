@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from hypothesis import Phase, settings
 
 from analysis.evaluation import evaluate_runs
 from analysis.stream.pipeline import Pipeline
@@ -33,6 +34,14 @@ time = { column = "time", unit = "s" }
 position = { column = "position", unit = "m" }
 load = { column = "load", unit = "N" }
 """
+
+
+def seeded(examples):
+    """Property tests that try the same cases on every run."""
+    phases = [Phase.generate]
+    return settings(
+        max_examples=examples, deadline=None, derandomize=True, database=None, phases=phases
+    )
 
 
 def with_sensor(bench, role, **changes):

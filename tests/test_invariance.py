@@ -3,18 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from scenarios import BENCH, RIG, analyse, ideal, signals, stream
+from scenarios import BENCH, RIG, analyse, ideal, seeded, signals, stream
 
 import sealrig
 from analysis.stream.pipeline import Pipeline
 from daq.rig import parse_rig
 from daq.simulator.bench import grid
 
-seeded = settings(
-    max_examples=15, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
-)
 STEPS = grid([4e6, 8e6], [0.05, 0.1, 0.2], cycles=2)
 
 
@@ -35,7 +32,7 @@ def troubled_run():
 TROUBLED = troubled_run()
 
 
-@seeded
+@seeded(12)
 @given(st.lists(st.integers(0, 40) | st.integers(1, 6000), min_size=1, max_size=8).filter(any))
 def test_block_size_changes_nothing(sizes):
     rig = parse_rig(RIG)
@@ -67,7 +64,7 @@ UNITS = {
 }
 
 
-@seeded
+@seeded(12)
 @given(
     st.fixed_dictionaries({role: st.sampled_from(list(sizes)) for role, sizes in UNITS.items()}),
     st.sampled_from(["63 mm", "6.3 cm", "0,063 m", "2.48031496063 in"]),
@@ -91,7 +88,7 @@ def test_units_change_nothing(tmp_path_factory, units, bore, clock_start):
     )
 
 
-@seeded
+@seeded(12)
 @given(st.permutations(STEPS))
 def test_order_of_steps_changes_nothing(steps):
     results, expected = (analyse(signals(ideal(BENCH), order)) for order in (steps, STEPS))

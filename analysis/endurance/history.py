@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis import recorded_steps
 from analysis.endurance import leakage, trend
 from analysis.endurance.leakage import Leakage
 from analysis.flags import UNUSABLE, Flag, has, mark
@@ -175,6 +176,13 @@ def _read(pieces: list[Piece], leakage_log: Path | None) -> History:
 
 def _leakage(pieces: list[Piece], log: Path | None) -> Leakage | None:
     runs = [piece.run for piece in pieces]
+    typed = [recorded_steps.typed_leakage(run.events) for run in runs]
+    if log is None and any(map(len, typed)):
+        places = [
+            np.interp(readings[:, 0], run.strokes["end"], run.strokes["distance"])
+            for run, readings in zip(runs, typed, strict=True)
+        ]
+        return leakage.from_typed(np.concatenate(places), np.concatenate(typed)[:, 1])
     if log is None:
         strokes = pd.concat([piece.run.strokes.loc[piece.index] for piece in pieces])
         return leakage.from_readings(strokes["distance"].to_numpy(), strokes["leakage"].to_numpy())

@@ -74,11 +74,17 @@ def from_readings(distance: Array, reading: Array) -> Leakage | None:
     return Leakage(distance, np.concatenate([[0], np.cumsum(steps.mask(emptied, usual))]))
 
 
-def read_log(path: Path, strokes: pd.DataFrame, density: float | None) -> Leakage:
-    """A typed log of the vessel's level; a fall means that it was emptied after the last reading.
+def from_typed(distance: Array, reading: Array) -> Leakage | None:
+    """From readings of the vessel's level. A fall means that it was emptied after the last one."""
+    steps = np.diff(reading, prepend=0)
+    volume = np.cumsum(np.where(steps < 0, reading, steps))
+    distance, volume = np.append(0, distance), np.append(0, volume)
+    last_there = np.diff(distance, append=np.inf) > 0
+    return Leakage(distance[last_there], volume[last_there]) if last_there.sum() > 1 else None
 
-    `strokes` give the test's `distance`, and its `time` at each stroke's end.
-    """
+
+def read_log(path: Path, strokes: pd.DataFrame, density: float | None) -> Leakage:
+    """A typed log. `strokes` give the test's `distance`, and its `time` at each stroke's end."""
     with located(path):
         table = read_typed(path, "leakage")
         distance, reading = _log_distance(table, strokes), _log_volume(table, density)
@@ -88,13 +94,10 @@ def read_log(path: Path, strokes: pd.DataFrame, density: float | None) -> Leakag
             raise InputError(
                 f"line {line}: readings must be in order and not negative. Correct it."
             )
-        steps = np.diff(reading, prepend=0)
-        volume = np.cumsum(np.where(steps < 0, reading, steps))
-        distance, volume = np.append(0, distance), np.append(0, volume)
-        last_there = np.diff(distance, append=np.inf) > 0
-        if last_there.sum() < 2:
+        found = from_typed(distance, reading)
+        if found is None:
             raise InputError("the log has no reading after the test's start. Add one.")
-        return Leakage(distance[last_there], volume[last_there])
+        return found
 
 
 def _log_distance(table: TypedTable, strokes: pd.DataFrame) -> Array:

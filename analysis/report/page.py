@@ -10,6 +10,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from analysis.evaluation import Evaluation
+from analysis.levels import with_levels
 from analysis.report import endurance_plots, point_plots, signal_plots, style, tables
 from analysis.shapes import main_direction
 
@@ -48,7 +49,7 @@ def render_report(
     rig = evaluation.rig
     names = [rig.seal.name if rig.seal else "", rig.name] if rig else []
     draw = partial(style.picture, simulated=evaluation.simulated)
-    points = point_plots.with_levels(evaluation.points, evaluation.tolerance)
+    points = with_levels(evaluation.points, evaluation.tolerance)
     sections = [
         Section("Results", list(_results(evaluation))),
         *extra,

@@ -9,7 +9,6 @@ from scipy.interpolate import PchipInterpolator
 from analysis import uncertainty
 from analysis.coefficients import NOT_FITTED
 from analysis.flags import has
-from analysis.levels import pressure_levels, speed_levels, temperature_levels
 from analysis.report import style
 from daq.units import ZERO_CELSIUS
 
@@ -17,14 +16,6 @@ MOST_PANELS = 12
 MOST_BUDGETS = 24
 FIT_LINES = {"envelope": (style.RED, "-"), "least-squares": (style.GREY, "--")}
 _AXES = {"speed": ("Speed (m/s)", 1.0, "m/s"), "pressure": ("Pressure (MPa)", 1e-6, "MPa")}
-
-
-def with_levels(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
-    return points.assign(
-        pressure_level=pressure_levels(points["pressure"], tolerance),
-        speed_level=speed_levels(points["speed"], tolerance),
-        temperature_level=temperature_levels(points["temperature"]),
-    )
 
 
 def _condition(rows: pd.DataFrame, held: str, with_temperature: bool) -> str:

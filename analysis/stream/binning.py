@@ -19,9 +19,10 @@ _ABSENT = np.empty(0)
 
 
 class Binner:
-    def __init__(self) -> None:
+    def __init__(self, origin: float) -> None:
         self._state = np.zeros(1, _STATE)
-        for name in ("origin", "previous_time", "temperature", "leakage"):
+        self._state["origin"] = origin
+        for name in ("previous_time", "temperature", "leakage"):
             self._state[name] = np.nan
         # Sums are taken about an interval's first sample, so a constant signal stays exact.
         self._open_bin = np.zeros((2, 5))
@@ -38,7 +39,7 @@ class Binner:
         return int(self._state["repeated"][0])
 
     def feed(self, block: Block) -> Array:
-        """The intervals that this block completes. Time counts from the first sample."""
+        """The intervals that this block completes."""
         signals = [np.require(block.get(role, _ABSENT), np.float64, ["C", "W"]) for role in _ROLES]
         bins = np.empty(len(signals[0]), BIN)
         count, backwards = _bin(self._state, self._open_bin, bins, *signals)

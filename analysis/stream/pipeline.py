@@ -10,7 +10,7 @@ from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
 from analysis.stream.clipping import ClipWatch
 from analysis.stream.sketch import Outline, Traces
-from analysis.stream.strokes import StrokeFinder
+from analysis.stream.strokes import Finished, StrokeFinder
 from daq.arrays import Array, Block
 from daq.channels import FORCE_ROLES
 from daq.rig import Rig
@@ -40,9 +40,16 @@ class Streamed:
 class Pipeline:
     """Feed it calibrated blocks, live or from a file, then call `finish`."""
 
-    def __init__(self, rig: Rig, limits: Mapping[str, tuple[float, float]] | None = None) -> None:
-        limits = limits or {}
-        self._binner, self._balance = Binner(), ForceBalance(rig)
+    def __init__(
+        self,
+        rig: Rig,
+        limits: Mapping[str, tuple[float, float]] | None = None,
+        origin: float = np.nan,
+        keeps: bool = True,
+    ) -> None:
+        """Time counts from `origin` or the first sample. Only if it `keeps` can it `finish`."""
+        limits, self._keeps = limits or {}, keeps
+        self._binner, self._balance = Binner(origin), ForceBalance(rig)
         self._finder = StrokeFinder(rig.analysis)
         measured = [role for role, channel in rig.channels.items() if channel.column is not None]
         self._watches = [
@@ -54,22 +61,32 @@ class Pipeline:
         self._strokes: list[Array] = []
         self._windows: list[Array] = []
 
-    def feed(self, block: Block) -> None:
-        self._advance(self._binner.feed(block), last=False)
+    def feed(self, block: Block) -> tuple[Array, Finished]:
+        """The samples and the strokes that this block completes."""
+        return self._advance(self._binner.feed(block), last=False)
 
-    def _advance(self, bins: Array, last: bool) -> None:
+    def flush(self) -> Finished:
+        """The strokes that the end of the data completes."""
+        return self._advance(self._binner.finish(), last=True)[1]
+
+    def clipped(self) -> dict[str, Array]:
+        return {watch.role: watch.intervals() for watch in self._watches}
+
+    def _advance(self, bins: Array, last: bool) -> tuple[Array, Finished]:
         for watch in self._watches:
             watch.feed(bins)
         samples = self._balance.feed(bins, last)
-        self._outline.feed(samples)
         finished = self._finder.feed(samples, last)
-        if len(finished.strokes) or last:
+        if self._keeps:
+            self._outline.feed(samples)
+        if self._keeps and (len(finished.strokes) or last):
             self._traces.feed(finished)
             self._strokes.append(finished.strokes)
             self._windows.append(finished.windows)
+        return samples, finished
 
     def finish(self) -> Streamed:
-        self._advance(self._binner.finish(), last=True)
+        self.flush()
         windows = pd.DataFrame(np.concatenate(self._windows))
         any_noisy = any(watch.noisy for watch in self._watches)
         return Streamed(
@@ -80,7 +97,7 @@ class Pipeline:
             repeated_times=self._binner.repeated,
             position_spikes=self._balance.spikes,
             gaps=self._balance.gaps,
-            clipped={watch.role: watch.intervals() for watch in self._watches},
+            clipped=self.clipped(),
             stuck=[watch.role for watch in self._watches if watch.constant and any_noisy],
             outline=self._outline,
             traces=self._traces.by_stroke,

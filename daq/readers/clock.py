@@ -62,7 +62,7 @@ class Clock:
             west = np.asarray(pc.starts_with(parts.field("zone"), "-"))
             of_day -= np.where(west, -1, 1) * (3600 * number("zone") + 60 * number("zone_minutes"))
         if first["date"]:
-            return of_day + DAY * self._days(parts.field("date"), of_day)
+            return np.asarray(of_day + DAY * self._days(parts.field("date"), of_day))
         wraps = self._wrapped + period * np.cumsum(
             np.diff(of_day, prepend=self._last) < -period / 2
         )

@@ -1,8 +1,8 @@
 """Chooses the reader for a file by what it holds. Readers are loaded only when needed."""
 
 import re
-from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from daq.errors import InputError
 from daq.readers.source import WORKBOOK_MARKS, FileOptions, Source
@@ -29,7 +29,10 @@ def open_source(path: Path, options: FileOptions) -> Source:
         from daq.recording.reader import RecordingSource
 
         return RecordingSource(path)
-    opener = partial(open, path, "rb")
+
+    def opener() -> BinaryIO:
+        return path.open("rb")
+
     with opener() as file:
         start = file.read(64)
     if start.startswith(b"TDSh"):

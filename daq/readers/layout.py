@@ -90,7 +90,10 @@ def find_layout(lines: Sequence[str], separator: str | None = None) -> Layout:
     while first - 1 in widths and len(rows[first - 1]) == len(rows[first]):
         first -= 1
     above = [row for row in rows[:first] if any(row)]
-    return Layout(separator, _columns(above, usual, max(widths.values())), first)
+    # A few rows with more fields than the rest are damaged, as when two have run together.
+    counts = Counter(width for index, width in widths.items() if index >= first)
+    widest = max(width for width, count in counts.items() if count >= 3 or width <= usual)
+    return Layout(separator, _columns(above, usual, widest), first)
 
 
 def _data_follows(rows: Sequence[list[str]], index: int) -> bool:

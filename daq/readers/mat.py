@@ -27,7 +27,7 @@ class MatSource(Source):
         with self._open() as variables:
             self.simulated = "simulated" in variables and bool(np.any(variables["simulated"]))
             signals = list(_signals(variables))
-            self._lengths = [max(values.shape) for _, values, _ in signals]
+            self._lengths: list[int] = [max(values.shape) for _, values, _ in signals]
         if not signals:
             raise InputError(
                 "the file holds no numeric vectors. Save each signal as a vector, not in a table."

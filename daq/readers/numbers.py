@@ -45,7 +45,7 @@ def detect_decimal(fields: Iterable[str], separator: str) -> str | None:
         if not marks or not looks_numeric(field):
             continue
         if _EITHER.fullmatch(field):
-            doubtful[marks[0]] = field
+            doubtful.setdefault(marks[0], field)
             continue
         for mark in votes:
             votes[mark] += not math.isnan(to_number(field, mark))

@@ -29,7 +29,7 @@ class RowParser:
         decode: Callable[[bytes], str],
     ) -> None:
         self._separator, self._columns, self._decode = separator, columns, decode
-        self._field_count = len(example)
+        self._example, self._field_count = example, len(example)
         self._leads_with_text = not (looks_missing(example[0]) or is_data(example[:1]))
         self.decimal = decimal
         self.skipped = 0
@@ -73,10 +73,11 @@ class RowParser:
         """A last line cut off inside a number would still read as one, so its length is checked."""
         if chunk.endswith(b"\n"):
             return chunk
-        *before, last = chunk.rsplit(b"\n", _LAST_LINES + 1)
-        rows = [split(self._decode(line), self._separator) for line in (*before[1:], last)]
-        sizes = [(len(row), len(row[-1])) for row in rows]
-        if last.strip() and len(sizes) > 1 and sizes[-1] < min(sizes[:-1]):
+        *before, last = chunk.rsplit(b"\n", _LAST_LINES + 1)[-_LAST_LINES - 1 :]
+        *rows, ending = (split(self._decode(line), self._separator) for line in (*before, last))
+        whole = [row for row in rows if is_data(row)] or [self._example]
+        shortest = min((len(row), len(row[-1])) for row in whole)
+        if any(ending) and (len(ending), len(ending[-1])) < shortest:
             self.torn = True
             return chunk.removesuffix(last)
         return chunk

@@ -99,39 +99,44 @@ class Source(ABC):
         """Yield these columns, which share a time base."""
 
     def find(self, wanted: int | str) -> int:
-        """The index of a column given by name, or by its number from 1."""
-        if isinstance(wanted, int):
-            if wanted > len(self.columns):
-                raise InputError(f"there is no column {wanted}: the file has {len(self.columns)}.")
-            return wanted - 1
-        matches = self._matches(wanted)
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            choices = " or ".join(f'{i + 1} ("{self.columns[i].full_name}")' for i in matches)
-            raise InputError(f'several columns are named "{wanted}". Use column = {choices}.')
-        names = [column.full_name for column in self.columns if column.name]
-        if not names:
-            raise InputError(
-                f'there is no column "{wanted}": the file has no header. '
-                f"Give the column's number, 1 to {len(self.columns)}."
-            )
-        raise InputError(
-            f'there is no column "{wanted}". Did you mean "{nearest(wanted, names)}"? '
-            f"The file has: {', '.join(names[:40])}."
-        )
+        return find_column(self.columns, wanted)
 
-    def _matches(self, wanted: str) -> list[int]:
-        asked = Column.from_heading(wanted)
-        matches = [
-            index
-            for index, column in enumerate(self.columns)
-            if fold(asked.name) in map(fold, (column.full_name, *other_readings(column.name)))
-        ]
-        # "p [V]" and "p [bar]", or "t" and "T", may stand side by side.
-        if asked.unit:
-            matches = [i for i in matches if self.columns[i].unit == asked.unit] or matches
-        return [i for i in matches if self.columns[i].name == asked.name] or matches
+
+def find_column(columns: Sequence[Column], wanted: int | str) -> int:
+    """The index of a column given by name, or by its number from 1."""
+    if isinstance(wanted, int):
+        if wanted > len(columns):
+            raise InputError(f"there is no column {wanted}: the file has {len(columns)}.")
+        return wanted - 1
+    matches = _matches(columns, wanted)
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        choices = " or ".join(f'{i + 1} ("{columns[i].full_name}")' for i in matches)
+        raise InputError(f'several columns are named "{wanted}". Use column = {choices}.')
+    names = [column.full_name for column in columns if column.name]
+    if not names:
+        raise InputError(
+            f'there is no column "{wanted}": the file has no header. '
+            f"Give the column's number, 1 to {len(columns)}."
+        )
+    raise InputError(
+        f'there is no column "{wanted}". Did you mean "{nearest(wanted, names)}"? '
+        f"The file has: {', '.join(names[:40])}."
+    )
+
+
+def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
+    asked = Column.from_heading(wanted)
+    matches = [
+        index
+        for index, column in enumerate(columns)
+        if fold(asked.name) in map(fold, (column.full_name, *other_readings(column.name)))
+    ]
+    # "p [V]" and "p [bar]", or "t" and "T", may stand side by side.
+    if asked.unit:
+        matches = [i for i in matches if columns[i].unit == asked.unit] or matches
+    return [i for i in matches if columns[i].name == asked.name] or matches
 
 
 def fold(name: str) -> str:

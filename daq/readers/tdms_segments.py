@@ -5,7 +5,7 @@ npTDMS takes far longer for each segment, and raises on the zeros that a power c
 
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -108,9 +108,8 @@ def _add_segment(
     except (Unusual, struct.error, KeyError, UnicodeError):
         index.plain = False
         return None
-    last = index.stretches[-1] if index.stretches else None
-    if last and last.offset + last.size * last.segments == new.offset:
-        if (last.size, last.data_offset, last.parts) == (new.size, new.data_offset, new.parts):
+    for last in index.stretches[-1:]:
+        if replace(last, offset=last.offset + last.size * last.segments, segments=1) == new:
             last.segments += 1
             return last
     index.stretches.append(new)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -85,48 +86,74 @@ class SimulatedBench:
                 if self.double_acting and sign < 0:
                     targets = targets[::-1]
                 p1, p2 = (
-                    self._chamber(time, clock, start, target)
+                    self.chamber(time, clock, start, target)
                     for start, target in zip(chambers, targets, strict=True)
                 )
-                truth = self._truth(time - clock - lead, drive, sign, strokes, p1, p2, step)
-                yield {"time": time} | {
-                    role: getattr(self.sensors, role).measure(values, time, random)
-                    for role, values in truth.items()
-                }
+                travel, pace, acceleration = drive.state(time - clock - lead)
+                distance = strokes * self.stroke + travel
+                # The hyperbola has no limit at rest, so the film is taken to outlast the slow ends.
+                film_speed = np.maximum(pace, (0.8 if self.crank else 1.0) * drive.speed)
+                friction = self.friction(
+                    p1 - p2,
+                    sign * pace,
+                    drive.speed,
+                    film_speed,
+                    travel,
+                    distance,
+                    step.temperature,
+                )
+                position = travel if sign > 0 else self.stroke - travel
+                truth = self.signals(p1, p2, position, sign * acceleration, friction, distance)
+                truth["temperature"] = np.full(len(time), step.temperature)
+                yield self.measured(time, truth, random)
                 clock, strokes, chambers = end, strokes + 1, targets
 
-    def _chamber(self, time: Array, since: float, start: float, target: float) -> Array:
+    def chamber(self, time: Array, since: float, start: float, target: float) -> Array:
         mean = target + (start - target) * np.exp((since - time) / PRESSURE_LAG)
-        pulsing = 1 + self.ripple * np.sin(2 * np.pi * self.ripple_frequency * time)
-        return np.asarray(mean * pulsing)
+        return np.asarray(mean * self.pulsation(time))
 
-    def _truth(
+    def pulsation(self, time: Any) -> Any:
+        return 1 + self.ripple * np.sin(2 * np.pi * self.ripple_frequency * time)
+
+    def friction(
         self,
-        time: Array,
-        drive: RampedStroke | CrankStroke,
-        sign: int,
-        strokes_done: int,
+        across: Array,
+        velocity: Array,
+        cruise: Array | float,
+        film_speed: Array,
+        into_stroke: Array,
+        distance: Array,
+        temperature: float,
+    ) -> Array:
+        """Positive where it resists extension. `across` is p1 − p2."""
+        friction = self.seal.settled_friction(
+            self.bore, np.maximum(abs(across), 1e3), film_speed, oil_viscosity(temperature)
+        )
+        friction *= 1 + self.seal.asymmetry * np.sign(across * velocity)
+        friction *= self.seal.transient_factor(into_stroke, distance)
+        return np.asarray(friction * np.tanh(velocity / (0.02 * cruise)))
+
+    def signals(
+        self,
         p1: Array,
         p2: Array,
-        step: Step,
+        position: Array,
+        acceleration: Array,
+        friction: Array,
+        distance: Array,
     ) -> Block:
-        travel, speed, acceleration = drive.state(time)
-        distance = strokes_done * self.stroke + travel
-        # The hyperbola has no limit at rest, so the film is taken to outlast the slow ends.
-        film_speed = np.maximum(speed, (0.8 if self.crank else 1.0) * drive.speed)
-        friction = self.seal.settled_friction(
-            self.bore, np.maximum(abs(p1 - p2), 1e3), film_speed, oil_viscosity(step.temperature)
-        )
-        friction *= 1 + self.seal.asymmetry * np.sign((p1 - p2) * sign)
-        friction *= self.seal.transient_factor(travel, distance)
-        friction *= sign * np.tanh(speed / (0.02 * drive.speed))
         piston_area, rod_area = np.pi / 4 * self.bore**2, np.pi / 4 * self.rod**2
         thrust = p1 * piston_area - p2 * (piston_area - rod_area)
         return {
             "p1": p1,
             "p2": p2,
-            "position": travel if sign > 0 else self.stroke - travel,
-            "load": thrust - friction - self.mass * sign * acceleration,
-            "temperature": np.full(len(time), step.temperature),
+            "position": position,
+            "load": thrust - friction - self.mass * acceleration,
             "leakage": self.seal.leaked(self.bore, distance) % self.vessel,
+        }
+
+    def measured(self, time: Array, truth: Block, random: np.random.Generator) -> Block:
+        sensors = vars(self.sensors).items()
+        return {"time": time} | {
+            role: each.measure(truth[role], time, random) for role, each in sensors
         }

@@ -11,7 +11,7 @@ from daq.simulator.bench import ZERO_CELSIUS, SimulatedBench
 NOTICE = "SIMULATED by sealrig: these are not measurements"
 
 # unit, its size in SI, its zero in SI, decimals in text
-_LOGGED = {
+LOGGED = {
     "time": ("s", 1.0, 0.0, 4),
     "p1": ("bar", 1e5, 0.0, 3),
     "p2": ("bar", 1e5, 0.0, 3),
@@ -27,17 +27,17 @@ _DATA_SHEETS = {
 }
 
 
-def _logged(block: Block) -> dict[str, Array]:
-    return {role: (block[role] - zero) / size for role, (_, size, zero, _) in _LOGGED.items()}
+def logged(block: Block) -> dict[str, Array]:
+    return {role: (block[role] - zero) / size for role, (_, size, zero, _) in LOGGED.items()}
 
 
 def write_text(path: Path, blocks: Iterable[Block]) -> None:
-    header = ",".join(f"{role} [{unit}]" for role, (unit, *_) in _LOGGED.items())
-    formats = [f"%.{decimals}f" for *_, decimals in _LOGGED.values()]
+    header = ",".join(f"{role} [{unit}]" for role, (unit, *_) in LOGGED.items())
+    formats = [f"%.{decimals}f" for *_, decimals in LOGGED.values()]
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f"# {NOTICE}\n{header}\n")
         for block in blocks:
-            np.savetxt(file, np.column_stack(list(_logged(block).values())), formats, ",")
+            np.savetxt(file, np.column_stack(list(logged(block).values())), formats, ",")
 
 
 def write_tdms(path: Path, blocks: Iterable[Block]) -> None:
@@ -52,9 +52,9 @@ def write_tdms(path: Path, blocks: Iterable[Block]) -> None:
                         "bench",
                         role,
                         values if role == "time" else values.astype(np.float32),
-                        {"unit_string": _LOGGED[role][0]},
+                        {"unit_string": LOGGED[role][0]},
                     )
-                    for role, values in _logged(block).items()
+                    for role, values in logged(block).items()
                 ]
             )
 
@@ -62,8 +62,8 @@ def write_tdms(path: Path, blocks: Iterable[Block]) -> None:
 def write_mat(path: Path, blocks: Iterable[Block]) -> None:
     from scipy.io import savemat
 
-    logged = [_logged(block) for block in blocks]
-    signals = {role: np.concatenate([block[role] for block in logged]) for role in _LOGGED}
+    parts = [logged(block) for block in blocks]
+    signals = {role: np.concatenate([block[role] for block in parts]) for role in LOGGED}
     savemat(path, signals | {"simulated": 1, "description": NOTICE}, do_compression=True)
 
 
@@ -71,7 +71,7 @@ def rig_text(bench: SimulatedBench) -> str:
     """The rig file that describes this bench and the files written here."""
     channels = "\n".join(
         f'{role} = {{ column = "{role}", unit = "{unit}"{_DATA_SHEETS.get(role, "")} }}'
-        for role, (unit, *_) in _LOGGED.items()
+        for role, (unit, *_) in LOGGED.items()
     )
     return f"""\
 format_version = 1

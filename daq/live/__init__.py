@@ -1,0 +1,1 @@
+"""Running a bench: reading its sources, driving its outputs and watching its limits."""

@@ -1,0 +1,86 @@
+"""A recording's folder, and the small files in it."""
+
+import json
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from daq.errors import InputError
+
+RECORDING_FORMAT_VERSION = 1
+MANIFEST, STATE, EVENTS, STROKES = (
+    "recording.json",
+    "state.json",
+    "events.jsonl",
+    "live-strokes.csv",
+)
+RIG, PROGRAMME, LOCK = "rig.toml", "programme.toml", "recording.lock"
+DISTRIBUTION = "pressure-distribution.csv"
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Replace a file so that a power cut leaves either the old one or the new."""
+    unfinished = path.with_name(path.name + ".new")
+    with unfinished.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    unfinished.replace(path)
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    write_whole(path, json.dumps(content, indent=2).encode() + b"\n")
+
+
+def whole_lines(path: Path) -> list[bytes]:
+    """An append-only file's lines, without any that a power cut has torn."""
+    data = path.read_bytes() if path.exists() else b""
+    return [line for line in data.split(b"\n")[:-1] if line and b"\0" not in line]
+
+
+def is_recording(path: Path) -> bool:
+    return (path / MANIFEST).is_file()
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    def manifest(self) -> dict[str, Any]:
+        if not is_recording(self.path):
+            raise InputError(
+                f"this folder is no recording, as it has no {MANIFEST}. Name the files in it, "
+                "or use `sealrig batch`."
+            )
+        try:
+            manifest = dict(json.loads((self.path / MANIFEST).read_bytes()))
+            newer = manifest["format_version"] > RECORDING_FORMAT_VERSION
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                f"its {MANIFEST} is damaged. Restore it, or name its TDMS files."
+            ) from None
+        if newer:
+            raise InputError("this recording is from a newer sealrig. Upgrade sealrig.")
+        return manifest
+
+    def state(self) -> dict[str, Any]:
+        with suppress(OSError, ValueError):
+            return dict(json.loads((self.path / STATE).read_bytes()))
+        return {}
+
+    def events(self) -> list[dict[str, Any]]:
+        events = []
+        for line in whole_lines(self.path / EVENTS):
+            with suppress(ValueError):
+                events.append(json.loads(line))
+        return events
+
+    def files(self, stream: str) -> list[Path]:
+        return sorted(self.path.glob(f"{stream}-[0-9]*.tdms"))
+
+    def next_file(self, stream: str) -> Path:
+        number = max((int(file.stem.split("-")[1]) for file in self.files(stream)), default=0)
+        return self.path / f"{stream}-{number + 1:06d}.tdms"

@@ -1,0 +1,104 @@
+"""Writes one source's samples as TDMS segments, each ending in a CRC of its data."""
+
+import os
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from daq.arrays import Array
+from daq.recording.folder import Folder
+
+GROUP, CHECK_GROUP, CHECK = "signals", "integrity", "crc32"
+ROLL_SECONDS, ROLL_BYTES = 3600.0, 1 << 30
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A column as it is stored. Plain TDMS readers apply `gain` and `offset`, and give `unit`."""
+
+    name: str
+    column: str
+    raw_unit: str
+    unit: str
+    gain: float = 1.0
+    offset: float = 0.0
+
+    def properties(self) -> dict[str, Any]:
+        return {
+            "unit_string": self.unit,
+            "column": self.column,
+            "raw_unit": self.raw_unit,
+            "NI_Scaling_Status": "unscaled",
+            "NI_Number_Of_Scales": 1,
+            "NI_Scale[0]_Scale_Type": "Linear",
+            "NI_Scale[0]_Linear_Slope": self.gain,
+            "NI_Scale[0]_Linear_Y_Intercept": self.offset,
+        }
+
+
+class SegmentFiles:
+    """Always starts a new file: appending to one that may be torn would spoil it."""
+
+    def __init__(
+        self, folder: Folder, stream: str, signals: Sequence[Signal], properties: Mapping[str, Any]
+    ) -> None:
+        self._folder, self._stream = folder, stream
+        self._signals, self._properties = signals, dict(properties)
+        self._file: BinaryIO | None = None
+        self._began = 0.0
+
+    def write(self, time: Array, values: Array) -> None:
+        from nptdms import ChannelObject
+
+        if (
+            self._file is None
+            or time[0] - self._began >= ROLL_SECONDS
+            or self._file.tell() > ROLL_BYTES
+        ):
+            self._roll(time[0])
+        arrays = [np.ascontiguousarray(row) for row in (time, *values)]
+        check = 0
+        for array in arrays:
+            check = zlib.crc32(array.data, check)
+        names = ["time", *(signal.name for signal in self._signals)]
+        described = [{"unit_string": "s"}, *(signal.properties() for signal in self._signals)]
+        channels = [
+            ChannelObject(GROUP, name, array, properties if self._first else {})
+            for name, array, properties in zip(names, arrays, described, strict=True)
+        ]
+        channels.append(ChannelObject(CHECK_GROUP, CHECK, np.array([check], np.uint32)))
+        self._writer.write_segment([*self._first, *channels])
+        self._first: list[Any] = []
+
+    def _roll(self, time: float) -> None:
+        from nptdms import RootObject, TdmsWriter
+
+        self.close()
+        self._path = self._folder.next_file(self._stream)
+        self._file, self._began = self._path.open("xb"), time
+        self._writer, self._first = TdmsWriter(self._file), [RootObject(self._properties)]
+        if os.name != "nt":
+            # The new name must survive a power cut as well as the data.
+            directory = os.open(self._folder.path, os.O_RDONLY)
+            try:
+                os.fsync(directory)
+            finally:
+                os.close(directory)
+
+    def sync(self) -> None:
+        if self._file is not None:
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            # Writes to a file that has been deleted still succeed.
+            self._path.stat()
+
+    def close(self) -> None:
+        if self._file is not None:
+            try:
+                self.sync()
+            finally:
+                file, self._file = self._file, None
+                file.close()

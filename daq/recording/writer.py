@@ -1,0 +1,159 @@
+"""Puts a recording on the disk, in a thread of its own so that a slow disk delays nothing else."""
+
+import json
+import math
+import os
+import queue
+import shutil
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from daq.arrays import Array
+from daq.live.feed import Batch
+from daq.recording.folder import EVENTS, STATE, STROKES, Folder, write_json
+from daq.recording.segments import SegmentFiles
+
+SEGMENT_SECONDS = 0.5
+SYNC_INTERVAL = 0.2
+RESERVE = 100e6
+"""Bytes left free, so that the recording can be closed and the computer keeps working."""
+LARGEST_BACKLOG = 500e6
+LOOK_BACK = 10.0
+"""Seconds of raw data held in memory while it is not being kept, for an alarm to look back on."""
+
+
+class _Stream:
+    def __init__(self, files: SegmentFiles, rate: float | None, thinned: bool) -> None:
+        self.files = files
+        self._length = max(round(SEGMENT_SECONDS * rate), 1) if rate else None
+        self._pending: list[Batch] = []
+        self._count, self._since = 0, math.inf
+        self._held: deque[tuple[Array, Array]] = deque()
+        self._keep_until = -math.inf if thinned else math.inf
+
+    def add(self, batch: Batch) -> None:
+        self._pending.append(batch)
+        self._count += len(batch.time)
+        self._since = min(self._since, time.monotonic())
+        if self._length and self._count >= self._length:
+            self._cut(self._length)
+
+    def flush(self, overdue_only: bool) -> None:
+        """A source that has gone quiet leaves a short segment."""
+        if self._count and (
+            not overdue_only or time.monotonic() > self._since + 1.3 * SEGMENT_SECONDS
+        ):
+            self._cut(self._count)
+
+    def _cut(self, length: int) -> None:
+        stream = self._pending[0].stream
+        times = np.concatenate([batch.time for batch in self._pending])
+        values = np.hstack([batch.values for batch in self._pending])
+        whole = len(times) // length * length
+        for start in range(0, whole, length):
+            self._held.append((times[start : start + length], values[:, start : start + length]))
+        self._count = len(times) - whole
+        self._pending = [Batch(stream, times[whole:], values[:, whole:])]
+        self._since = time.monotonic() if self._count else math.inf
+        self.keep(-math.inf, self._keep_until)
+
+    def keep(self, since: float, until: float) -> None:
+        self._keep_until = until
+        while self._held and (
+            self._held[0][0][0] <= until or self._held[0][0][-1] < self._held[-1][0][-1] - LOOK_BACK
+        ):
+            times, values = self._held.popleft()
+            if times[0] <= until and times[-1] >= since:
+                self.files.write(times, values)
+
+
+class Writer(threading.Thread):
+    def __init__(
+        self, folder: Folder, streams: Mapping[str, tuple[SegmentFiles, float | None, bool]]
+    ) -> None:
+        """Each stream has its files, its rate, and whether only part of it is to be kept."""
+        super().__init__(daemon=True, name="write")
+        self._folder = folder
+        self._streams = {name: _Stream(*stream) for name, stream in streams.items()}
+        self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._logs = {name: (folder.path / name).open("ab") for name in (EVENTS, STROKES)}
+        for name, log in self._logs.items():
+            # An earlier run's last line may be torn. A zero byte marks it so for good.
+            if (folder.path / name).read_bytes()[-1:] not in (b"", b"\n"):
+                log.write(b"\0\n")
+        self._state: Mapping[str, Any] | None = None
+        self._queued = self._taken = 0
+        self.free = float(shutil.disk_usage(folder.path).free)
+        self.failure: str | None = None
+
+    def add(self, batch: Batch) -> None:
+        def job() -> None:
+            self._taken += batch.values.nbytes
+            self._streams[batch.stream].add(batch)
+
+        self._queued += batch.values.nbytes
+        if self._queued - self._taken > LARGEST_BACKLOG:
+            self.failure = self.failure or "The disk cannot keep up."
+        self._jobs.put(job)
+
+    def keep(self, stream: str, since: float, until: float) -> None:
+        self._jobs.put(lambda: self._streams[stream].keep(since, until))
+
+    def event(self, event: Mapping[str, Any]) -> None:
+        self.append(EVENTS, json.dumps(event) + "\n")
+
+    def append(self, name: str, text: str) -> None:
+        self._jobs.put(lambda: self._logs[name].writelines([text.encode()]))
+
+    def save_state(self, state: Mapping[str, Any]) -> None:
+        self._state = state
+
+    def run(self) -> None:
+        synced, closing = 0.0, False
+        while not closing:
+            with suppress(queue.Empty):
+                job = self._jobs.get(timeout=SYNC_INTERVAL / 2)
+                closing = job is None
+                self._guarded(job or (lambda: None))
+            if closing or time.monotonic() > synced + SYNC_INTERVAL:
+                synced = time.monotonic()
+                self._guarded(partial(self._sync, closing))
+        for stream in self._streams.values():
+            self._guarded(stream.files.close)
+        for log in self._logs.values():
+            self._guarded(log.close)
+
+    def _guarded(self, job: Callable[[], None]) -> None:
+        try:
+            job()
+        except Exception as error:  # Whatever it is, the test must stop and say so.
+            self.failure = self.failure or f"The recording cannot be written: {error}."
+
+    def _sync(self, closing: bool) -> None:
+        for stream in self._streams.values():
+            stream.flush(overdue_only=not closing)
+            stream.files.sync()
+        for log in self._logs.values():
+            log.flush()
+            os.fsync(log.fileno())
+        state, self._state = self._state, None
+        if state is not None:
+            # Windows refuses to replace a file that is being read; the next state will do.
+            with suppress(PermissionError):
+                write_json(self._folder.path / STATE, state)
+        self.free = float(shutil.disk_usage(self._folder.path).free)
+        if self.free < RESERVE:
+            self.failure = self.failure or f"The disk is full: {self.free / 1e6:.0f} MB are left."
+
+    def close(self) -> None:
+        self._jobs.put(None)
+        self.join(60)
+        if self.is_alive():
+            self.failure = self.failure or "The disk does not answer, so the last data may be lost."

@@ -1,0 +1,40 @@
+"""Makes the source that a [source] table asks for."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Any
+
+from daq.config import validate
+from daq.errors import InputError, nearest
+from daq.sources.base import LiveSource
+from daq.sources.options import BUILT_IN
+
+ENTRY_POINT_GROUP = "sealrig.sources"
+_CLASSES = {"ni": "NiSource", "serial": "SerialSource", "simulated": "SimulatedSource"}
+_MODULES = {"ni": "ni", "serial": "serial_port", "simulated": "simulated"}
+
+
+def split_table(table: Mapping[str, Any]) -> tuple[str, Any]:
+    """The kind, and its options: checked for a built-in kind, and as typed for any other."""
+    options = dict(table)
+    kind = options.pop("kind", None)
+    if not isinstance(kind, str):
+        raise InputError('kind is missing. Add kind = "ni", "serial" or "simulated".')
+    return kind, validate(options, BUILT_IN[kind]) if kind in BUILT_IN else options
+
+
+def make_source(table: Mapping[str, Any]) -> LiveSource:
+    kind, options = split_table(table)
+    if kind in BUILT_IN:
+        factory = getattr(import_module(f"daq.sources.{_MODULES[kind]}"), _CLASSES[kind])
+    else:
+        added = entry_points(group=ENTRY_POINT_GROUP)
+        if kind not in added.names:
+            raise InputError(
+                f'there is no source of the kind "{kind}". Did you mean '
+                f'"{nearest(kind, [*BUILT_IN, *added.names])}"? Or install its package.'
+            )
+        factory = added[kind].load()
+    source: LiveSource = factory(options)
+    return source

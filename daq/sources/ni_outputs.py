@@ -1,0 +1,90 @@
+"""An NI card's outputs, and the watchdog that makes them safe if sealrig falls silent."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import nidaqmx
+from nidaqmx import constants, errors, stream_writers
+from nidaqmx.system.watchdog import AOExpirationState, DOExpirationState, WatchdogTask
+
+from daq.errors import InputError
+from daq.sources.base import OutputLine
+from daq.sources.ni_channels import physical
+from daq.sources.options import NiOptions
+
+WATCHDOG_EXPIRED = -200678
+
+
+class NiOutputs:
+    def __init__(self, options: NiOptions, lines: Sequence[OutputLine]) -> None:
+        self._options, self._lines = options, {line.name: line for line in lines}
+        self._tasks: dict[str, Any] = {}
+        self._watchdogs: list[Any] = []
+        self.guarded: list[str] = []
+
+    def open(self) -> None:
+        by_device: dict[str, list[OutputLine]] = {}
+        for name, line in self._lines.items():
+            channel = physical(self._options, name)
+            self._tasks[name] = task = nidaqmx.Task()
+            if line.digital:
+                task.do_channels.add_do_chan(channel)
+            else:
+                task.ao_channels.add_ao_voltage_chan(channel, min_val=-10.0, max_val=10.0)
+            by_device.setdefault(channel.split("/")[0], []).append(line)
+        for device, lines in by_device.items() if self._options.watchdog else ():
+            # Many cards guard digital lines only, and many have no watchdog at all.
+            if not self._guard(device, lines):
+                self._guard(device, [line for line in lines if line.digital])
+
+    def _guard(self, device: str, lines: Sequence[OutputLine]) -> bool:
+        if not lines:
+            return False
+        level, volts = constants.Level, constants.WatchdogAOExpirState.VOLTAGE
+        named = [(physical(self._options, line.name), line) for line in lines]
+        digital = [
+            DOExpirationState(n, level.HIGH if each.safe else level.LOW)
+            for n, each in named
+            if each.digital
+        ]
+        analog = [AOExpirationState(n, each.safe, volts) for n, each in named if not each.digital]
+        watchdog = None
+        try:
+            watchdog = WatchdogTask(device, timeout=self._options.watchdog)
+            if digital:
+                watchdog.cfg_watchdog_do_expir_states(digital)
+            if analog:
+                watchdog.cfg_watchdog_ao_expir_states(analog)
+            # One that expired when an earlier recorder died would still block the outputs.
+            watchdog.clear_expiration()
+            watchdog.start()
+        except errors.DaqError:
+            if watchdog is not None:
+                watchdog.close()
+            return False
+        self._watchdogs.append(watchdog)
+        self.guarded += [line.name for line in lines]
+        return True
+
+    def write(self, name: str, value: float) -> None:
+        stream = self._tasks[name].out_stream
+        if self._lines[name].digital:
+            stream_writers.DigitalSingleChannelWriter(stream).write_one_sample_one_line(bool(value))
+        else:
+            stream_writers.AnalogSingleChannelWriter(stream).write_one_sample(float(value))
+
+    def keep_alive(self) -> None:
+        for watchdog in self._watchdogs:
+            try:
+                watchdog.reset_timer()
+            except errors.DaqError as error:
+                if error.error_code != WATCHDOG_EXPIRED:
+                    raise
+                watchdog.clear_expiration()
+                raise InputError("the card's watchdog expired, as the computer stalled.") from None
+
+    def close(self) -> None:
+        for task in (*self._watchdogs, *self._tasks.values()):
+            with suppress(errors.Error):
+                task.close()

@@ -1,0 +1,50 @@
+"""Names and hashes of the input files."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis.summary import InputFile
+from daq.errors import InputError, located
+from daq.rig import Rig
+
+
+def run_names(files: Sequence[Path]) -> list[str]:
+    """The shortest names that tell the files apart."""
+    for name in (
+        lambda f: f.resolve().name if f.is_dir() else f.stem,
+        lambda f: f.name,
+        lambda f: f"{f.resolve().parent.name}/{f.stem}",
+    ):
+        names = [name(file) for file in files]
+        if len(set(names)) == len(names):
+            return names
+    return [f"{file.stem} ({number})" for number, file in enumerate(files, start=1)]
+
+
+def identify(role: str, path: Path) -> InputFile:
+    """A recording's hash is that of its TDMS files together, in the order of their names."""
+    digest = hashlib.sha256()
+    with located(path):
+        for part in sorted(path.glob("*.tdms")) if path.is_dir() else [path]:
+            with part.open("rb") as file:
+                while data := file.read(1 << 22):
+                    digest.update(data)
+    return InputFile(role, path.resolve().name, digest.hexdigest())
+
+
+def settings_files(path: Path, rig: Rig) -> list[InputFile]:
+    files = [identify("rig", path)]
+    if rig.seal and rig.seal.pressure_distribution:
+        files.append(identify("pressure distribution", rig.resolve(rig.seal.pressure_distribution)))
+    return files
+
+
+def refuse_copies(inputs: Sequence[InputFile]) -> None:
+    seen: dict[str, InputFile] = {}
+    for file in inputs:
+        if (first := seen.setdefault(file.sha256, file)) is not file:
+            raise InputError(
+                f"{first.name} and {file.name} hold the same data, which would count twice. "
+                "Leave one out."
+            )

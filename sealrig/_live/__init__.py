@@ -1,0 +1,1 @@
+"""The recorder, and the channel by which a monitor reaches it."""

@@ -1,0 +1,48 @@
+"""The running totals of a test, and what is taken up again when it is resumed."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.live.progress import Course, LivePoints
+from analysis.live.strokes import LiveStroke, live_strokes, read_stored
+from daq.recording.folder import STROKES
+from daq.rig import Rig
+from sealrig._live.board import pack
+
+
+class Tally:
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self.strokes, self.distance = 0, 0.0
+        self.latest: LiveStroke | None = None
+        self.course, self.points = Course(), LivePoints(rig.analysis.level_tolerance)
+        self._typed_leakage = math.nan
+
+    def add(self, stroke: LiveStroke) -> None:
+        self.strokes, self.distance, self.latest = (
+            self.strokes + 1,
+            self.distance + stroke.travel,
+            stroke,
+        )
+        leakage = self._typed_leakage if math.isnan(stroke.leakage) else stroke.leakage
+        self.course.add(self.distance, stroke.friction, leakage)
+
+    def note_leakage(self, volume: float) -> None:
+        self._typed_leakage = volume
+
+    def take_up(self, recording: Path, state: Mapping[str, Any]) -> list[LiveStroke]:
+        """Count the strokes of an earlier run, and return them."""
+        tables = (table.to_records(index=False) for table in read_stored(recording / STROKES))
+        earlier = live_strokes(self._rig, *tables)
+        for stroke in earlier:
+            self.add(stroke)
+        self.points.rows = list(state.get("points", ()))
+        return earlier
+
+    def results(self) -> dict[str, Any]:
+        course = self.course.table if self.strokes else np.empty((0, 3))
+        return {"strokes": self.strokes, "course": pack(course), "points": self.points.rows}
