@@ -113,11 +113,18 @@ def compare_for_report(
     return comparison, [comparison_section(comparison._compared, with_notes=True)]
 
 
+def _forces(source: Path | pd.DataFrame) -> pd.DataFrame:
+    points = read_points(source).dropna(subset=["friction", "speed"])
+    if points.empty:
+        raise InputError("no point has both a speed and a friction force. Add those columns.")
+    return points
+
+
 def _tables(results: FilePath | Results) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     if isinstance(results, Results):
         with located("the results"):
             fitted = None if results.coefficients.empty else read_coefficients(results.coefficients)
-            return read_points(results.points), fitted
+            return _forces(results.points), fitted
     given = Path(results)
     source = given if given.is_file() else given / "points.csv"
     if not source.is_file():
@@ -125,7 +132,7 @@ def _tables(results: FilePath | Results) -> tuple[pd.DataFrame, pd.DataFrame | N
             f"{given}: there is no points.csv. Give a folder that analyze or fit has written."
         )
     with located(source):
-        points = read_points(source)
+        points = _forces(source)
     table = source.with_name("coefficients.csv")
     with located(table):
         present = source.name == "points.csv" and table.exists()

@@ -29,6 +29,7 @@ EHL_FILES = (
 MOST_POINTS = 20_000
 MOST_DISTRIBUTIONS = 1000
 """Points whose distributions are written to a file."""
+FASTEST = 20.0
 SIGNS = {"pump": 1.0, "motor": -1.0}
 
 Listed = str | Iterable[str]
@@ -135,7 +136,7 @@ def ehl(
         "pressure": [
             arguments.not_negative("pressure", text, units.PRESSURE) for text in _items(pressure)
         ],
-        "speed": arguments.listed("speed", _items(speed), units.SPEED),
+        "speed": _speeds(speed),
     }
     axes = {name: list(dict.fromkeys(values)) for name, values in axes.items()}
     _check_size(axes)
@@ -169,6 +170,13 @@ def ehl(
 def _items(given: Listed) -> list[str]:
     texts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return [item for text in texts for item in units.split_list(text)]
+
+
+def _speeds(given: Listed) -> list[float]:
+    values = arguments.listed("speed", _items(given), units.SPEED)
+    if max(values, default=0) > FASTEST:
+        raise InputError(f"speed: {max(values):g} m/s is above {FASTEST:g} m/s. Check its unit.")
+    return values
 
 
 def _roughnesses(model: Model, given: Listed | None) -> list[float]:

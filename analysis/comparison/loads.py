@@ -42,10 +42,12 @@ def place_models(
     if (points["operation"] == "").any():
         notes.append("Points with no operation are taken as the mean of pump and motor.")
     strokes = list(_strokes(points))
+    on_piston = tested.settings.position == "piston"
+    beside = [on_piston and model.settings.position == "rod" for model in models]
     fitted = []
-    for model in models:
+    for model, is_beside in zip(models, beside, strict=True):
         rod_side = None
-        if model.settings.position == "rod" and tested.settings.position == "piston":
+        if is_beside:
             rod_side = model.seal.provider.lowest_pressure
             rod_side = rod_side if back_pressure is None else back_pressure
             notes.append(
@@ -57,7 +59,7 @@ def place_models(
         loads = [_loads(legs, rod_side) for legs in strokes]
         fitted.append(Fitted(model, count if model is tested else 1, loads))
         notes += _about_viscosity(points, model)
-    if back_pressure is not None and not any("rod side" in note for note in notes):
+    if back_pressure is not None and not any(beside):
         raise InputError(
             "--back-pressure is for a rod seal beside the tested piston seal. Leave it out."
         )

@@ -68,9 +68,7 @@ def compare_points(
     report: Report,
 ) -> Compared:
     """`points` and `coefficients` are in SI, as `read_points` and `read_coefficients` give them."""
-    points = points.dropna(subset=["friction", "speed"]).reset_index(drop=True)
-    if points.empty:
-        raise InputError("no point has both a speed and a friction force. Add those columns.")
+    points = points.reset_index(drop=True)
     seals, notes = place_models(points, models, options.back_pressure)
     parts = [predict(seal, [1.0], partial(report, "Solving the film")) for seal in seals]
     labels = [set.union(*each) for each in zip(*(part.flags for part in parts), strict=True)]

@@ -86,7 +86,7 @@ class Blend:
 
     def on(self, grids: Sequence[Array], lengths: Sequence[float]) -> Array:
         first, second = self.first.on(grids, lengths), self.second.on(grids, lengths)
-        return first + self.share * (second - first)
+        return np.asarray(first + self.share * (second - first))
 
 
 def _cell_edges(grid: Array) -> Array:

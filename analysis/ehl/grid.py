@@ -1,7 +1,7 @@
 """Grids of x/L that put their nodes where the film changes, and the way from one to the next."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -10,14 +10,16 @@ from analysis.ehl.problem import Problem
 from analysis.ehl.static import Lip
 from daq.arrays import Array
 
-FILM_WEIGHT, LIFTED = 2.0, 10.0
+FILM_WEIGHT = 2.0
+LIFTED = 10.0
+"""A film this many times the usual one builds no pressure, and needs few nodes."""
 _EVEN = np.linspace(0, 1, 257)
 _CLUSTERED = (1 - np.cos(np.pi * _EVEN)) / 2
 
 
 def lip_slices(grids: Sequence[Array]) -> list[slice]:
     ends = list(accumulate(map(len, grids), initial=0))
-    return [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+    return [slice(start, end) for start, end in pairwise(ends)]
 
 
 def first_grids(problem: Problem, cells: int) -> list[Array]:
@@ -31,14 +33,16 @@ def adapted_grids(
     """Finer also where the film or its pressure changes, except where the lip has lifted."""
     film, pressure = state.film[problem.along], state.pressure[problem.along]
     gap = np.logaddexp(0, 2 * film) / 2
-    nearness = np.log(1 / (gap + 0.02) + 1 / (LIFTED * np.quantile(gap, 0.1) + 1))
+    nearness = np.log(1 / (gap + 0.02) + 1 / (LIFTED * np.sort(gap)[len(gap) // 10] + 1))
     adapted = []
     for lip, grid, nodes in zip(problem.contact.lips, grids, lip_slices(grids), strict=True):
         places, measure = _static_measure(lip, np.concatenate([_CLUSTERED, grid]))
         change = FILM_WEIGHT * _variation(nearness[nodes], 3.0)
         change += 0.5 * _variation(pressure[nodes], lip.pressure.max())
         # Spreading each cell's share to its neighbours lets a front move a little.
-        change = np.convolve(np.pad(change, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
+        change = np.convolve(
+            np.concatenate([change[:1], change, change[-1:]]), [0.25, 0.5, 0.25], "valid"
+        )
         measure = measure + np.interp(places, grid, np.append(0, np.cumsum(change)))
         adapted.append(_spread(places, measure, cells))
     return adapted
@@ -59,7 +63,7 @@ def carry_over(problem: Problem, old: Sequence[Array], state: State, new: Sequen
 
 
 def _static_measure(lip: Lip, places: Array) -> tuple[Array, Array]:
-    places = np.unique(np.concatenate([places, lip.share]))
+    places = np.sort(np.concatenate([places, lip.share]))
     static = np.interp(places, lip.share, lip.pressure)
     change = np.append(0, np.cumsum(_variation(static, static.max())))
     return places, np.arccos(1 - 2 * places) / np.pi + 0.4 * change

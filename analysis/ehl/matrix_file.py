@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from daq.readers.numbers import detect_decimal, looks_numeric, to_number
 
 COMPLIANCE = units.Kind("compliance", "m/Pa", "0.1 mm/MPa", "mm/MPa um/MPa m/Pa mm/bar")
 _HEADING = re.compile(r"(?i)[#\s\"]*compliance(?:\s*[\[(](.+?)[\])]|_(\w+))[\s\",;|]*")
+_NUMBERS = re.compile(r"[\s\"]*[-+−]?[.,]?\d")
+_CONTENT = re.compile(r"[\s\",;|]*[^#\s\",;|]")
 _MOST_PROBED = 2000
 
 
@@ -51,22 +54,24 @@ def read_matrices(path: Path, levels: Mapping[float, Level]) -> dict[float, Matr
 
 def _rows(text: str) -> tuple[list[Array], list[int]]:
     """The rows in m/Pa, and their lines in the file."""
-    unit, body = COMPLIANCE.example_unit, {}
+    unit = COMPLIANCE.example_unit
+    body: dict[int, str] = {}
     for number, line in enumerate(text.split("\n"), start=1):
         if heading := _HEADING.fullmatch(line):
             unit = heading[1] or heading[2].replace("_", "/")
-        elif re.match(r"[\s\"]*[-+−]?[.,]?\d", line) or (
-            body and re.match(r"[\s\",;|]*[^#\s\",;|]", line)
-        ):
+        elif _NUMBERS.match(line) or (body and _CONTENT.match(line)):
             body[number] = line.strip()
+        elif re.search(r"(?i)m\s*/\s*\(?(.?pa|bar|n)\b", line) and unit not in line:
+            raise InputError(
+                f'line {number} seems to name a unit. Write it as "compliance [mm/MPa]" or so.'
+            )
     if not body:
         raise InputError("it has no rows of numbers. Give a row for each node of the profile.")
     separator = _separator(next(iter(body.values())))
     cells = [split(line, separator) for line in body.values()]
     cells = [row[: filled_width(row)] for row in cells]
     filled = (cell for row in cells for cell in row if cell != "0")
-    probed = [cell for cell, _ in zip(filled, range(_MOST_PROBED), strict=False)]
-    decimal = detect_decimal(probed, separator) or "."
+    decimal = detect_decimal(islice(filled, _MOST_PROBED), separator) or "."
     scale = units.conversion(unit, COMPLIANCE).scale
     rows = [np.array([to_number(cell, decimal) for cell in row]) * scale for row in cells]
     for number, texts, values in zip(body, cells, rows, strict=True):

@@ -124,10 +124,7 @@ class Model:
 def load_model(path: Path) -> Model:
     with located(path):
         text = read_text(path)
-        try:
-            settings = parse_toml(text, ModelFile, MODEL_FORMAT_VERSION)
-        except InputError as error:
-            raise InputError(str(error).replace("the rig file's", "the seal model's")) from None
+        settings = parse_toml(text, ModelFile, MODEL_FORMAT_VERSION)
     surface, material = settings.surface, settings.material
     properties = Properties(
         diameter=settings.diameter,

@@ -26,7 +26,7 @@ def newton(
                 return None
             state, size = _advance(chain, state, system, step, reach)
             if size < tolerance and not damping:
-                return state
+                return _with_ends(chain, state)
             damping = damping / 2 if damping > FIRST_DAMPING / 30 and size > 0.02 else 0.0
     return None
 
@@ -68,6 +68,8 @@ def _with_ends(chain: Chain, state: State) -> State:
         pressure[0] = chain.inlet
     pressure[-1] = chain.outlet
     pressure[fill < 1] = chain.cavitation
+    cavities = np.flatnonzero(chain.widths == 0)
+    pressure[cavities] = pressure[cavities + 1]
     return State(pressure, fill, state.film, state.flow if chain.supply is None else chain.supply)
 
 

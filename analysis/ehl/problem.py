@@ -11,6 +11,10 @@ from analysis.ehl.roughness import THICKEST_STATIC, film_carrying
 from analysis.ehl.static import Contact
 from daq.arrays import Array
 
+NEARLY_SMOOTH = 0.3e-6
+MOST_RELIEF = 0.005
+"""Of the peak static pressure."""
+
 
 @dataclass(frozen=True)
 class Properties:
@@ -49,16 +53,33 @@ class Problem:
     """The flow in m²/s at a starved inlet."""
 
     @property
-    def along(self) -> slice:
+    def along(self) -> "slice[None, None, int]":
         """Turns nodes counted from the sealed side into the direction of sliding, and back."""
         return slice(None, None, 1 if self.point.speed > 0 else -1)
 
     @cached_property
     def asperity_modulus(self) -> float:
-        """p_c/F(H) = (4/3)·E′·σ^1.5·R^0.5·η, after Greenwood and Williamson."""
+        """p_c/F(H) = (4/3)·E/(1 − ν²)·σ^1.5·R^0.5·η, after Greenwood and Williamson."""
         seal = self.properties
         summits = seal.asperity_density * seal.asperity_radius**0.5 * self.point.roughness**1.5
         return float(4 / 3 * seal.modulus * summits)
+
+    def _smooth_gap(self, compliance: Array, peak: float) -> float:
+        """What is added to the static film of a nearly smooth seal, in m.
+
+        Its inlet would otherwise be 4σ wide and pass no oil as σ → 0. The gap grows to twice the
+        film of inverse theory, and relieves the contact of next to nothing.
+        """
+        point = self.point
+        if point.roughness >= NEARLY_SMOOTH:
+            return 0.0
+        lip = self.contact.lips[self.along][0]
+        rises = np.sign(point.speed) * np.diff(lip.pressure) / np.diff(lip.x)
+        steepest = max(rises.max(), lip.pressure.max() / lip.length)
+        film = np.sqrt(8 * point.viscosity * abs(point.speed) / (9 * steepest))
+        softness = compliance if compliance.ndim == 1 else abs(compliance.sum(axis=1))
+        gap = min(2 * film, MOST_RELIEF * peak * softness.min())
+        return float(gap * (1 - point.roughness / NEARLY_SMOOTH))
 
     def chain(self, grids: Sequence[Array]) -> Chain:
         """The monotone scheme on the nodes x/L of each lip."""
@@ -68,7 +89,8 @@ class Problem:
         static = np.concatenate([np.interp(grid, lip.share, lip.pressure) for lip, grid in pairs])
         film = np.minimum(film_carrying(static / self.asperity_modulus), THICKEST_STATIC)
         compliance = self.contact.compliance.on(grids, [lip.length for lip in lips])
-        inlet, outlet = (point.pressure, 0.0)[along]
+        film += self._smooth_gap(compliance, static.max()) / point.roughness
+        inlet, outlet = [point.pressure, 0.0][along]
         return Chain(
             widths=widths[:-1][along],
             static_pressure=static[along],

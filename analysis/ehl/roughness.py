@@ -23,7 +23,7 @@ def contact_integral(film: Array) -> Array:
     near = np.clip(film, -_CLEAR, _CLEAR)
     exact = gamma(2.5) / np.sqrt(2 * np.pi) * np.exp(-(near**2) / 4) * pbdv(-2.5, near)[0]
     deep = np.maximum(-film, _CLEAR)
-    return np.where(film < -_CLEAR, deep**1.5 * (1 + 3 / (8 * deep**2)), exact)
+    return np.asarray(np.where(film < -_CLEAR, deep**1.5 * (1 + 3 / (8 * deep**2)), exact))
 
 
 def mean_gap(film: Array) -> Array:

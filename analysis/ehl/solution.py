@@ -37,6 +37,8 @@ class Solution:
     dragged_flow: float
     """The least that a full film would drag along: the scale of a flow that is near zero."""
     roughness: float
+    narrow_inlet: bool
+    """The static gap at the inlet holds a thick film back."""
     grid_error: float = float("nan")
     """The relative change of the results on the last doubling of the grid."""
 
@@ -77,6 +79,7 @@ def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: Stat
     viscous = state.fill[:-1] * sliding * chain.widths + lever * np.diff(state.pressure)
     asperity = problem.properties.friction * _middle(system.asperity_pressure) * chain.widths
     fill = np.where(np.append(chain.widths, 0) > 0, state.fill, np.roll(state.fill, 1))
+    fill[state.pressure > chain.cavitation] = 1.0
     lips = []
     for lip, grid, nodes in zip(problem.contact.lips, grids, lip_slices(grids), strict=True):
         cells = slice(nodes.start, nodes.stop - 1)
@@ -94,10 +97,19 @@ def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: Stat
                 flow=float(to_volume * (state.flow + surplus)),
             )
         )
-    dragged = system.drag[chain.widths > 0].min()
     return Solution(
-        tuple(lips), float(to_volume * state.flow), float(girth * dragged), chain.roughness
+        lips=tuple(lips),
+        flow=float(to_volume * state.flow),
+        dragged_flow=float(girth * system.drag[chain.widths > 0].min()),
+        roughness=chain.roughness,
+        narrow_inlet=_narrow_inlet(chain, state),
     )
+
+
+def _narrow_inlet(chain: Chain, state: State) -> bool:
+    """A hydrodynamic wedge needs an inlet of 1.5 times the film that it drags through."""
+    dragged, inlet = state.flow / chain.drag_scale, state.film[0]
+    return bool(np.mean(state.film > 2) > 0.5 and inlet / 1.5 < dragged < 1.05 * inlet)
 
 
 def _middle(values: Array) -> Array:

@@ -17,6 +17,8 @@ FIRST_CELLS, FEWEST_CELLS, MOST_CELLS = 12, 96, 3072
 """On each lip."""
 MOST_DENSE_CELLS = 2400
 """On all lips together, with a full matrix."""
+MOST_PATIENT_NODES = 400
+"""With a full matrix over more nodes, starting afresh could take minutes."""
 ACCURACY = 0.005
 """The change on doubling the grid that is accepted: in friction, and twice it in the rest."""
 WORST_ACCURACY = 0.02
@@ -80,8 +82,11 @@ def _refined(monotone: Chain, guess: State, tolerance: float) -> tuple[Chain, St
     chain = replace(monotone, upwinding=needed_upwinding(monotone, guess))
     if state := newton(chain, guess, tolerance, most=30):
         return chain, state
-    safe = newton(monotone, guess, tolerance, most=80 + len(guess.film) // 4)
-    safe = safe or first_solution(monotone)
+    if monotone.compliance.ndim == 2 and len(guess.film) > MOST_PATIENT_NODES:
+        safe = newton(monotone, guess, tolerance, most=40)
+    else:
+        safe = newton(monotone, guess, tolerance, most=80 + len(guess.film) // 4)
+        safe = safe or first_solution(monotone)
     if safe is None:
         raise NotConverged("no film was found on a finer grid")
     chain = replace(monotone, upwinding=needed_upwinding(monotone, safe))

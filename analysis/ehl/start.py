@@ -45,10 +45,10 @@ def _by_continuation(chain: Chain) -> State | None:
         )
 
     resting = replace(_guess(chain), flow=0.0)
-    return follow(stage, newton(stage(0.0), resting, TOLERANCE), TOLERANCE)
+    return _follow(stage, newton(stage(0.0), resting, TOLERANCE), TOLERANCE)
 
 
-def follow(stage: Callable[[float], Chain], state: State | None, tolerance: float) -> State | None:
+def _follow(stage: Callable[[float], Chain], state: State | None, tolerance: float) -> State | None:
     """From the solution of `stage(0)` to that of `stage(1)`, in steps as long as will converge."""
     done, step = 0.0, 0.25
     for _ in range(MOST_STAGES):

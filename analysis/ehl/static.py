@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -23,7 +24,7 @@ class Lip:
     def length(self) -> float:
         return float(self.x[-1] - self.x[0])
 
-    @property
+    @cached_property
     def share(self) -> Array:
         """x/L, from 0 to 1."""
         return np.asarray((self.x - self.x[0]) / self.length)

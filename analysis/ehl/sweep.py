@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import groupby
+from threading import Thread
 from typing import TypeAlias
 
 from threadpoolctl import threadpool_limits
@@ -20,8 +21,8 @@ Outcome: TypeAlias = Solution | str
 """A solution, or why there is none."""
 
 BATCH = 5
-WORTH_A_WORKER = 0.8
-"""Seconds of work left for each process, since one takes about half of that to start."""
+WORTH_A_WORKER = 1.5
+"""Seconds of work left for each process, since one takes a good part of that to start."""
 
 
 def sweep(
@@ -34,9 +35,10 @@ def sweep(
     pending = deque(_batches(points))
     batches, distinct = list(pending), len(set(points))
     done: dict[Point, Outcome] = {}
+    waiting: list[Thread] = []
     # Small matrices gain nothing from threads, and lose much when the cores are busy.
     with threadpool_limits(1), ExitStack() as stack:
-        started, waiting, count = time.perf_counter(), [], workers or 0
+        started, count = time.perf_counter(), workers or 0
         while len(done) < distinct:
             if count and not waiting:
                 waiting = stack.enter_context(helping(count, solve_batch, seal, pending, done))

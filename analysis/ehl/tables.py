@@ -22,6 +22,8 @@ FLAG_WARNINGS = {
     "of the real one. Check that the contact pressure includes the fluid's",
     "thin-film": f"have a film below {THINNEST_FITTED} σ somewhere, where the flow factors are "
     "extrapolated. Their flow and cavity pressures are uncertain",
+    "narrow-inlet": "have a film that is limited by the model's gap at the inlet. Their flow may "
+    "be too low, and their friction uncertain",
     "coarse-grid": f"still changed by more than {ACCURACY:.1%} on the finest grid",
 }
 _FIGURES = [
@@ -62,6 +64,7 @@ def flags(outcome: Outcome) -> list[str]:
     raised = {
         "blow-by": outcome.blown_open,
         "thin-film": outcome.least_film < THINNEST_FITTED * outcome.roughness,
+        "narrow-inlet": outcome.narrow_inlet,
         "coarse-grid": outcome.grid_error > ACCURACY,
     }
     return [flag for flag, present in raised.items() if present]

@@ -1,6 +1,7 @@
 """Measured, calculated and modelled friction: the figures, and the page of `sealrig compare`."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -87,7 +88,9 @@ def _parts(compared: Compared, folded: bool) -> Parts:
             tables.table(found["models"], columns | {"roughness_um": f"Roughness{kept} (µm)"}),
         )
     headings = ({"run": "Run"} if table["run"].nunique() > 1 else {}) | _HEADINGS
-    rounded = table.round({column: 1 for column in table if column.endswith("_percent")})
+    rounded = table.assign(
+        **{name: table[name].round(1) + 0.0 for name in table.filter(like="_percent")}
+    )
     for caption, rows, hidden in (
         ("The points, with deviations from the measurement.", rounded[compared.main], folded),
         ("Single directions, and points that are not fitted", rounded[~compared.main], True),
@@ -101,7 +104,7 @@ def _friction(figure: Figure, panels: list[pd.DataFrame], over: str, held: str) 
             ["run", "direction", "operation"]
         ):
             marker, error = style.MARKERS[direction], series["measured_u95_N"].fillna(0)
-            shape = {"fmt": marker, "color": style.BLUE, "capsize": 2, "zorder": 3}
+            shape: dict[str, Any] = {"fmt": marker, "color": style.BLUE, "capsize": 2, "zorder": 3}
             name = "measured" if direction == "both" else f"measured, {direction}"
             axes.errorbar(series[over], series["measured_N"], error, label=name, **shape)
             for source, (name, colour, line) in _LINES.items():

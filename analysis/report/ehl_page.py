@@ -41,8 +41,8 @@ def render_ehl(
 ) -> str:
     sections = [Section("Results", list(_results(points, fits, summary)))]
     for operation, rows in points.groupby("operation", sort=False):
-        parts = [*_sweeps(rows), *_distributions(rows, cases)]
-        sections.append(Section(f"{operation.capitalize()} operation", parts))
+        title = f"{operation.capitalize()} operation"
+        sections.append(Section(title, [*_sweeps(rows), *_distributions(rows, cases)]))
     friction = points["friction_N"].agg(["min", "max"])
     return render_page(
         "models.html",

@@ -97,5 +97,5 @@ def _map(figure: Figure, axes: Axes, values: pd.DataFrame, label: str) -> None:
         figure.colorbar(filled, label=label)
     if known.size <= 400:
         axes.plot(x[known], y[known], ".", color="white", ms=3)
-    axes.plot(x[~known], y[~known], "x", color=style.RED, clip_on=False)
+    axes.plot(x[~known], y[~known], "x", color=style.RED, clip_on=False, in_layout=False)
     axes.grid(False)
