@@ -1,4 +1,8 @@
-"""The contact pressure on the sliding side, lip by lip, with ends that lie between nodes."""
+"""The contact pressure on the sliding side, lip by lip, with ends that lie between nodes.
+
+A film forms in the first hundredths of a millimetre of a lip, so friction hangs on how steeply
+the pressure rises there. The outermost nodes tell that badly, so several are fitted.
+"""
 
 from dataclasses import dataclass
 
@@ -12,8 +16,9 @@ from daq.arrays import Array
 
 _UNRIPPLE = np.array([-1, 4, 10, 4, -1]) / 16
 """Takes out what alternates between corners and middles, and leaves a parabola as it is."""
-_TOWARD_AN_END = np.array([0, 1, 2]) / 3
-"""Shares of the pressure's rise at which points are added, as it rises like a square root."""
+_FITTED_NODES, _FEWEST_FITTED = 7, 4
+_NEAR_AN_END = (np.arange(10) / 10) ** 2
+"""Where a profile has points, as shares of the stretch that its fit covers."""
 
 
 @dataclass(frozen=True)
@@ -35,59 +40,103 @@ class Profile:
         return float(np.trapezoid(self.pressure, self.x))
 
 
-def _end(x: Array, excess: Array, beyond: float) -> float:
-    """Where a lip ends, from its outermost nodes and their pressure above the fluid's.
+@dataclass(frozen=True)
+class _End:
+    """At s·`reach` from `place`, the pressure exceeds the fluid's by √s·(`root` + `bend`·s)."""
 
-    If pressure rises as the root of distance, a node lands when the end is 0.3 spacings short of
-    it, and the next one when the ratio of the outermost two pressures has reached √(0.7/1.7).
+    place: float
+    reach: float
+    root: float
+    bend: float
+
+    def excess(self, x: Array) -> Array:
+        share = np.clip((x - self.place) / self.reach, 0, 1)
+        return np.asarray(np.sqrt(share) * (self.root + self.bend * share))
+
+    def weight(self, x: Array) -> Array:
+        """The fit stands alone near the end, and gives way to the nodes further in."""
+        return np.interp((x - self.place) / self.reach, (0.4, 0.9), (1.0, 0.0))
+
+
+def _fit_end(x: Array, widths: Array, excess: Array, outside: float) -> _End:
+    """From a lip's nodes, counted from that end, and the place of the first that does not touch.
+
+    The load summed from the end is fitted, since the errors of neighbouring nodes cancel in it.
     """
-    ratio = excess[0] / excess[1] if len(x) > 2 and excess[1] > 0 else 0.5
-    past = float(np.clip(ratio / np.sqrt(0.7 / 1.7), 0, 1)) - 0.3
-    return float(x[0] + past * (beyond - x[0] if past > 0 else x[0] - x[1]))
+    falls = np.flatnonzero(excess[1:] < 0.9 * np.maximum.accumulate(excess)[:-1])
+    count = min(_FITTED_NODES, len(x) // 2, *(falls[:1] + 1))
+    count = max(count, min(_FEWEST_FITTED, len(x) - 2))
+    way = np.sign(x[-1] - x[0])
+    bounds = np.cumsum(widths[:count]) - widths[0] / 2
+    bounds += np.mean(abs(x[:count] - x[0]) - (bounds - widths[:count] / 2))
+    loads = np.cumsum(widths * excess)[:count]
+    starts = np.linspace(-abs(outside - x[0]), 0.8 * abs(x[1] - x[0]), 200)
+    reaches = bounds[-1] - starts
+    shares = np.maximum(bounds - starts[:, None], 0) / reaches[:, None]
+    terms = np.stack([shares**1.5 / 1.5, shares**2.5 / 2.5], -1) * reaches[:, None, None]
+    factors = np.linalg.pinv(terms) @ loads
+    misses = (((terms @ factors[..., None])[..., 0] - loads) ** 2).sum(1)
+    best = np.where(factors[:, 0] >= 0, misses, np.inf).argmin()
+    return _End(x[0] + way * starts[best], way * reaches[best], *factors[best])
 
 
-def _profile(body: Body, state: State, nodes: Array, before: float, after: float) -> Profile:
-    rim = body.rim(state)
-    areas, force = surface.node_areas(rim)[nodes], state.reactions[SLIDING, nodes]
-    total = force + areas * surface.node_pressures(state.pressures)[nodes]
-    pressure = total / areas
-    if len(nodes) > 4:
-        total, areas = (np.convolve(each, _UNRIPPLE, "valid") for each in (total, areas))
-        pressure[2:-2] = np.where(areas > 0, total / areas, pressure[2:-2])
-    x, pressure = rim[nodes[force > 0], 0], np.maximum(pressure[force > 0], 0)
+def _from_nodes(
+    x: Array, widths: Array, pressure: Array, outside: Array, fluid: Array
+) -> tuple[Array, Array]:
+    """`outside` and `fluid` are the next node's place and the fluid's pressure at each end."""
+    if len(x) < 6:  # Too few for a fit: half an ellipse.
+        start, end = (outside + x[[0, -1]]) / 2
+        angles = np.linspace(0, np.pi, 13)
+        shares = (1 - np.cos(angles)) / 2
+        rise = max(pressure.max() - fluid.mean(), 1e-6 * pressure.max()) * np.sin(angles).round(9)
+        return start + shares * (end - start), np.interp(shares, (0, 1), fluid) + rise
+    ends = [
+        _fit_end(x[::way], widths[::way], pressure[::way] - fluid[side], outside[side])
+        for side, way in enumerate((1, -1))
+    ]
+    total, spread = (np.convolve(each, _UNRIPPLE, "valid") for each in (pressure * widths, widths))
+    pressure = np.concatenate(
+        [pressure[:2], total / np.maximum(spread, widths.min()), pressure[-2:]]
+    )
+    middle = (ends[0].place + ends[1].place) / 2
+    first, last = (end.place + _NEAR_AN_END * end.reach for end in ends)
+    first, last = first[first < middle], last[last > middle][::-1]
+    margin = 0.3 * widths
+    places = np.concatenate([first, x[(x > first[-1] + margin) & (x < last[0] - margin)], last])
+    values = np.interp(places, x, pressure)
+    for end, level, own in zip(ends, fluid, (places < middle, places >= middle), strict=True):
+        values += own * end.weight(places) * (level + end.excess(places) - values)
+    return places, values
+
+
+def _profile(body: Body, state: State, nodes: Array, fluid: Array) -> Profile:
+    rim, radius = body.rim(state), abs(body.seal.sliding)
+    x, widths = rim[nodes, 0], surface.node_areas(rim)[nodes] / radius
+    loads = state.reactions[SLIDING, nodes] / radius
+    loads = loads + widths * surface.node_pressures(state.pressures)[nodes]
     # Beside a fold or a corner, the next node may lie straight below the last, or behind it.
-    least = 0.05 * np.ptp(body.mesh.stations[nodes[0] - 1 : nodes[0] + 1])
-    start = _end(x, pressure - before, min(rim[nodes[0] - 1, 0], x[0] - least))
-    end = _end(x[::-1], pressure[::-1] - after, max(rim[nodes[-1] + 1, 0], x[-1] + least))
-
-    kept = np.append(True, x[1:] > np.maximum.accumulate(x)[:-1] + 1e-3 * least)
-    if len(x) > 3:  # A node that the end is hardly past says little about the pressure at it.
-        kept[[0, -1]] &= [x[0] - start > 0.4 * (x[1] - x[0]), end - x[-1] > 0.4 * (x[-1] - x[-2])]
-    kept &= (x > start) & (x < end)
-    if kept.any():
-        x, pressure = x[kept], pressure[kept]
-    else:
-        x, pressure = np.array([(start + end) / 2]), pressure.max(keepdims=True)
-    rise, fall = _TOWARD_AN_END, _TOWARD_AN_END[::-1]
-    x = np.concatenate([start + rise**2 * (x[0] - start), x, end + fall**2 * (x[-1] - end)])
-    ends = before + rise * (pressure[0] - before), after + fall * (pressure[-1] - after)
-    pressure = np.concatenate([ends[0], pressure, ends[1]])
+    least = 0.2 * widths.min()
+    outside = np.array(
+        [min(rim[nodes[0] - 1, 0], x[0] - least), max(rim[nodes[-1] + 1, 0], x[-1] + least)]
+    )
+    x = np.maximum.accumulate(x) + 1e-6 * least * np.arange(len(x))
+    places, values = _from_nodes(x, widths, loads / widths, outside, fluid)
 
     # The profile is made to carry the very load that the nodes do.
-    corners = np.clip(rim[nodes[0] // 2 * 2 : nodes[-1] + 3 : 2, 0], start, end)
-    corners[[0, -1]] = start, end
-    fluid = state.pressures[nodes[0] // 2 :][: len(corners) - 1] @ np.diff(corners)
-    if nodes[0] % 2 == 0:
-        fluid += (before - state.pressures[nodes[0] // 2]) * max(rim[nodes[0], 0] - start, 0)
-    lacking = force.sum() / abs(body.seal.sliding) + fluid - np.trapezoid(pressure, x)
-    bulge = abs(pressure - np.interp(x, (start, end), (before, after)))
-    pressure = pressure + lacking * bulge / max(np.trapezoid(bulge, x), 1e-300)
-    return Profile(x, np.maximum(pressure, 0), nodes)
+    corners = np.clip(rim[::2, 0][nodes[0] // 2 - 1 : nodes[-1] // 2 + 3], places[0], places[-1])
+    corners[[0, -1]] = places[[0, -1]]
+    by_fluid = state.pressures[nodes[0] // 2 - 1 :][: len(corners) - 1] @ np.diff(corners)
+    lacking = (
+        state.reactions[SLIDING, nodes].sum() / radius + by_fluid - np.trapezoid(values, places)
+    )
+    bulge = abs(values - np.interp(places, places[[0, -1]], fluid))
+    values = values + lacking * bulge / max(np.trapezoid(bulge, places), 1e-300)
+    return Profile(places, np.maximum(values, 0), nodes)
 
 
 def profiles(body: Body, state: State, sealed: float) -> tuple[Profile, ...]:
     levels = gap_pressures(state, sealed)
     return tuple(
-        _profile(body, state, nodes, levels[index], levels[index + 1])
+        _profile(body, state, nodes, levels[index : index + 2])
         for index, nodes in enumerate(lip_nodes(state))
     )

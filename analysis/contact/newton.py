@@ -22,7 +22,9 @@ _MERIT_BULK = 10.0
 """The line search weighs errors of volume by this many shear moduli. All of κ would stall it."""
 
 
-def condense(body: Body, stiffness: Array) -> tuple[Array, Array, Array] | None:
+def condense(
+    body: Body, stiffness: Array, damping: float = 0.0
+) -> tuple[Array, Array, Array] | None:
     """Eliminate the bubbles: the elements' matrices, the bubbles' inverse, and their coupling."""
     own = stiffness[:, 12:, 12:]
     determinant = own[:, 0, 0] * own[:, 1, 1] - own[:, 0, 1] ** 2
@@ -32,7 +34,12 @@ def condense(body: Body, stiffness: Array) -> tuple[Array, Array, Array] | None:
     coupling = inverse @ stiffness[:, 12:, :12]
     condensed = stiffness[:, :12, :12] - stiffness[:, :12, 12:] @ coupling
     # Nothing holds a ring along its groove until the fluid pushes it to the wall.
-    hold = 1e-7 * body.seal.rubber.shear * body.elements.volume.sum(1) / body.seal.depth**2
+    hold = (
+        (1e-6 + 1e-3 * damping)
+        * body.seal.rubber.shear
+        * body.elements.volume.sum(1)
+        / body.seal.depth**2
+    )
     condensed[:, range(12), range(12)] += hold[:, None]
     return condensed, inverse, coupling
 
@@ -63,7 +70,7 @@ def _direction(
         stiffness = stiffness.copy()
         stiffness[:, ::2, ::2] += extra
         stiffness[:, 1::2, 1::2] += extra
-    if (parts := condense(body, stiffness)) is None:
+    if (parts := condense(body, stiffness, damping)) is None:
         return None
     condensed, inverse, coupling = parts
     on_bubbles = linear.force[:, 12:, None]

@@ -10,7 +10,7 @@ from analysis.contact.seal import Seal
 
 _SAMPLES = 8000
 # Element sizes as shares of the root of the section's area, at the usual density.
-_LARGEST, _ON_RIM, _ON_SLIDING_SIDE, _SMALLEST = 0.16, 0.07, 0.016, 0.0015
+_LARGEST, _ON_RIM, _ON_SLIDING_SIDE, _SMALLEST = 0.16, 0.07, 0.01, 0.0015
 _ANGLE, _ANGLE_ON_A_CREST = 0.5, 0.14
 """How far the outline may turn within one element, in radians."""
 _ELEMENTS_ON_A_LIP, _ELEMENTS_ON_A_SEAT = 14, 5
@@ -26,13 +26,13 @@ def element_sizes(seal: Seal, density: float, lips: Stretches = (), seats: Stret
     stations = np.linspace(0, known[-1], _SAMPLES + 1)
     points = outlines.along(outline, stations[:-1])
     heading = outlines.sides(points) / (known[-1] / _SAMPLES)
-    top = points[:, 1].max() - max(0.3, seal.squeeze) * np.ptp(points[:, 1])
+    top = points[:, 1].max() - max(0.18, 1.2 * seal.squeeze) * np.ptp(points[:, 1])
     slides = (heading[:, 0] > 0.25) & (points[:, 1] > top)
-    sizes = scale * np.where(slides, _ON_SLIDING_SIDE, _ON_RIM)
 
     # Over a few samples, so that the slight kinks of a digitised outline do not count.
     turn = np.convolve(np.pad(outlines.turns(points), 4, "wrap"), np.ones(9), "valid")
     radius = 9 * stations[1] / np.maximum(abs(turn), 1e-9)
+    sizes = scale * np.where(slides, _ON_SLIDING_SIDE, _ON_RIM)
     sizes = np.minimum(sizes, radius * np.where(slides & (turn < 0), _ANGLE_ON_A_CREST, _ANGLE))
     for stretches, count in ((lips, _ELEMENTS_ON_A_LIP), (seats, _ELEMENTS_ON_A_SEAT)):
         for start, end in stretches:

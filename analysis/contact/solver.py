@@ -11,7 +11,7 @@ from functools import cached_property, partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis.contact import cache, loading, response
+from analysis.contact import cache, loading, pressures, response
 from analysis.contact.body import Body, State
 from analysis.contact.lips import Profile, profiles
 from analysis.contact.loading import Loaded, Stalled
@@ -138,19 +138,25 @@ class Solver:
         key = cache.key(self._key, self.body.mesh.nodes, self.body.mesh.triangles)
         return self._solved(key, partial(loading.squeeze, self.body))
 
-    def at(self, sealed: float) -> Solved:
-        """With no pressure between the lips, unless one lets the fluid by."""
+    def _climb(self, sealed: float, step: Callable[[Body, Loaded, float, float], Loaded]) -> Solved:
         solved = self.squeezed()
         for pressure in (*_ladder(self.seal.rubber.shear, sealed), sealed) if sealed else ():
             tolerance = EXACT if pressure == sealed else ROUGH
-            solve = partial(loading.pressurise, self.body, solved.loaded, pressure, tolerance)
-            solved = self._solved(cache.key(solved.key, pressure, tolerance), solve)
+            key = cache.key(solved.key, step.__name__, pressure, tolerance)
+            solved = self._solved(key, partial(step, self.body, solved.loaded, pressure, tolerance))
             if self.report:
                 self.report(pressure)
         return solved
 
-    def with_cavities(self, start: Solved, sealed: float, cavities: Array) -> Solved:
-        """From `start`, with one pressure for each of its cavities."""
-        levels = np.array([sealed, *cavities, 0.0])
-        solve = partial(loading.with_levels, self.body, start.loaded, levels)
-        return self._solved(cache.key(start.key, "levels", levels), solve, keep=False)
+    def at(self, sealed: float) -> Solved:
+        """With no pressure between the lips, unless one lets the fluid by."""
+        return self._climb(sealed, pressures.pressurise)
+
+    def graded(self, sealed: float) -> Solved:
+        """With the pressure falling by equal steps from lip to lip, as far as they hold it."""
+        return self._climb(sealed, pressures.pressurise_evenly)
+
+    def with_cavities(self, start: Solved, cavities: Array) -> Solved:
+        """From `start`, with a pressure for each of its cavities, as far as the lips hold it."""
+        solve = partial(pressures.with_cavities, self.body, start.loaded, cavities)
+        return self._solved(cache.key(start.key, "cavities", cavities), solve, keep=False)

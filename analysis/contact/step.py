@@ -48,26 +48,20 @@ class _Corrected:
         signs, roots = np.where(touching[rows], 1.0, -1.0), np.sqrt(self.gaps.springs[rows])
         coupling = np.diag(signs) + roots[:, None] * (rates[rows] @ responses.T) * roots
         scale = 1 / np.sqrt(abs(coupling.diagonal()) + 1e-300)
-        values, vectors = np.linalg.eigh(scale[:, None] * coupling * scale)
-        roots = roots * scale
-        forces = roots * (vectors @ (roots * self.left[rows] @ vectors / values))
+        coupling, roots = scale[:, None] * coupling * scale, roots * scale
+        # Solved as it is: making it symmetric would part its rounding from that of the responses.
+        forces = roots * np.linalg.solve(coupling, roots * self.left[rows])
+        values = np.linalg.eigvalsh(coupling + coupling.T)
         return self.step - forces @ responses, bool((values < 0).sum() == (signs < 0).sum())
 
 
-def contact_step(
+def _pivoted(
     matrix: sparse.csc_array, force: Array, gaps: Gaps, touching: Array, slack: float
 ) -> tuple[Array, Array] | None:
-    """The step and the rows that touch after it; None if the matrix has no stable solution.
-
-    A gap within `slack` of zero may count as either.
-    """
     system, fewest, patience = None, len(touching), 0
     for _ in range(_MOST_PIVOTS):
         if system is None or (touching != system.guess).sum() > _MOST_CORRECTIONS:
-            try:
-                system = _Corrected(matrix, force, gaps, touching)
-            except RuntimeError:  # A pivot is exactly zero.
-                return None
+            system = _Corrected(matrix, force, gaps, touching)
         if not system.stable:
             return None
         step, stable = system.solve(touching)
@@ -82,3 +76,16 @@ def contact_step(
         touching = touching.copy()
         touching[wrong if patience > 0 else wrong[-1]] ^= True
     return None
+
+
+def contact_step(
+    matrix: sparse.csc_array, force: Array, gaps: Gaps, touching: Array, slack: float
+) -> tuple[Array, Array] | None:
+    """The step and the rows that touch after it; None if the matrix has no stable solution.
+
+    A gap within `slack` of zero may count as either.
+    """
+    try:
+        return _pivoted(matrix, force, gaps, touching, slack)
+    except (RuntimeError, np.linalg.LinAlgError):  # A pivot is exactly zero.
+        return None

@@ -20,9 +20,17 @@ class Wetting:
     levels: Array
     """The pressure before each anchor, in Pa: sealed, those between the lips, and zero."""
 
+    @property
+    def cavity_edges(self) -> Array:
+        """An edge in the middle of each cavity."""
+        return np.asarray((self.anchors[:-2] + self.anchors[1:-1]) // 2)
+
+    def regions(self, count: int) -> Array:
+        """For each edge, its index in `levels`."""
+        return np.asarray(np.searchsorted(self.anchors, range(count), "right") % len(self.levels))
+
     def on_edges(self, count: int) -> Array:
-        regions = np.searchsorted(self.anchors, np.arange(count), side="right")
-        return np.asarray(self.levels[regions % len(self.levels)])
+        return np.asarray(self.levels[self.regions(count)])
 
 
 def runs(flags: Array, bridge: int = 0) -> list[Array]:
