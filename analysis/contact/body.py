@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from analysis.contact import surface
 from analysis.contact.elements import Elements, elements_at
@@ -35,9 +35,17 @@ def _unknowns_of(nodes: Array) -> Array:
     return np.asarray((2 * nodes[..., None] + np.arange(2)).reshape(len(nodes), -1))
 
 
-def factorise(matrix: sparse.csc_array, ordering: str = "NATURAL") -> "splu":
+def factorise(matrix: sparse.csc_array, ordering: str = "NATURAL") -> SuperLU:
     """Without pivoting, which is faster and shows by its pivots whether the matrix is definite."""
-    return splu(matrix, ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+    # Narrow panels suit the small supernodes of a plane mesh.
+    return splu(
+        matrix,
+        ordering,
+        diag_pivot_thresh=0,
+        relax=2,
+        panel_size=2,
+        options={"SymmetricMode": True},
+    )
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,15 @@ import platformdirs
 
 from daq.arrays import Array
 
-FOLDER_VARIABLE = "SEALRIG_CACHE"
+FOLDER_VARIABLE = "SEALRIG_STATE_DIR"
 MOST_BYTES = 300e6
 _PATTERN = "contact-" + "[0-9a-f]" * 32 + "*"
 """Nothing else is ever deleted, since the user may name a folder that holds other files."""
 
 
 def folder() -> Path:
-    return Path(os.environ.get(FOLDER_VARIABLE) or platformdirs.user_cache_dir("sealrig", False))
+    home = os.environ.get(FOLDER_VARIABLE) or platformdirs.user_cache_dir("sealrig", False)
+    return Path(home) / "sections"
 
 
 @cache

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.contact.loading import BLOW_BY, Stalled
+from analysis.contact.loading import BLOW_BY, NO_SQUEEZE, Stalled
 from analysis.contact.response import invariants
-from analysis.contact.seal import Seal
+from analysis.contact.seal import BOTTOM, DOWNSTREAM, Seal
 from analysis.contact.solver import Solved, Solver
 from daq.errors import InputError
 
@@ -19,6 +19,7 @@ LARGE_STRETCH = 2.0
 FLAG_WARNINGS = {
     "coarse-lip": "a lip has too few nodes for a trustworthy length and peak. Raise mesh_density",
     "lip-leaks": "a lip lets the fluid by, and the cavity behind it is taken as filled",
+    "lifted": "the fluid has got beneath the ring, which seals only on the groove's downstream wall",
     "folded": "the rubber has folded shut on itself. The stress in the fold depends on the mesh, "
     "and oil trapped there would hold it open",
     "large-strain": "over 1 % of the rubber is stretched or squeezed more than twofold, where "
@@ -51,12 +52,18 @@ def _strained_share(solved: Solved) -> float:
 
 def flags(solved: Solved) -> list[str]:
     least = MINOR_LIP * sum(lip.line_load for lip in solved.lips)
+    state, sealing = (
+        solved.loaded.state,
+        2 * solved.loaded.wetting.anchors[-1] % solved.body.mesh.rim,
+    )
     raised = {
         "coarse-lip": any(
             len(lip.nodes) < FEWEST_NODES and lip.line_load > least for lip in solved.lips
         ),
         "lip-leaks": solved.cavities.any(),
-        "folded": len(solved.loaded.state.fold_keys) > 0,
+        "lifted": solved.sealed > 0
+        and state.reactions[DOWNSTREAM, sealing] > state.reactions[BOTTOM, sealing],
+        "folded": len(state.fold_keys) > 0,
         "large-strain": _strained_share(solved) > 0.01,
     }
     return [flag for flag, present in raised.items() if present]
@@ -83,6 +90,11 @@ def describe(failure: Stalled) -> str:
     remedy = "Try another mesh_density, or round the section's sharp corners"
     if failure.cause == BLOW_BY:
         remedy = "Give the ring more squeeze, and check which way round it is drawn"
+    if failure.cause == NO_SQUEEZE:
+        return (
+            f"{NO_SQUEEZE}: once fitted, it does not touch both the groove and the sliding "
+            "surface. Use a higher section or a shallower groove"
+        )
     if failure.reached is None:
         return f"the ring could not be squeezed into its groove: {failure.cause}. {remedy}"
     return (

@@ -31,6 +31,7 @@ class Loaded:
 
 NO_EQUILIBRIUM = "no equilibrium was found"
 BLOW_BY = "the fluid gets past the ring"
+NO_SQUEEZE = "the ring has no squeeze"
 LIP_LIFTS = "a lip lifts off"
 
 
@@ -63,7 +64,7 @@ def squeeze(body: Body, tolerance: float = EXACT) -> Loaded:
         raise Stalled(NO_EQUILIBRIUM)
     wetted = find_wetting(body, found[0], 0.0)
     if wetted is None:
-        raise Stalled(BLOW_BY)
+        raise Stalled(NO_SQUEEZE)
     return Loaded(found[0], wetted[0])
 
 

@@ -70,13 +70,32 @@ def _barrier(nodes: Array, traction: Array, pressure: float) -> int | None:
     return None
 
 
+def _pressure_between(state: State, one: int, other: int) -> float:
+    """In the gap between two rim nodes.
+
+    Where two gaps have joined, the higher pressure holds. A few edges at another pressure mean
+    only that a contact has rolled on.
+    """
+    at_nodes = np.repeat(state.pressures, 2)[one + 1 : other]
+    return float(np.quantile(at_nodes, 0.75, method="lower"))
+
+
 def gap_pressures(state: State, sealed: float) -> Array:
-    """Before each lip, and after the last. Where two cavities have joined, the higher holds."""
-    at_nodes = np.repeat(state.pressures, 2)
-    between = [
-        at_nodes[before[-1] + 1 : after[0]].max() for before, after in pairwise(lip_nodes(state))
-    ]
-    return np.array([sealed, *between, 0.0])
+    """Before each lip, and after the last."""
+    gaps = pairwise(lip_nodes(state))
+    return np.array([sealed, *(_pressure_between(state, a[-1], b[0]) for a, b in gaps), 0.0])
+
+
+def _groove_anchor(body: Body, state: State, last_lip: Array, sealed: float) -> int | None:
+    """The upstream wall is taken to be vented, so only the other two can seal the groove."""
+    force = state.reactions[BOTTOM] + state.reactions[DOWNSTREAM]
+    force[: last_lip[-1] + 1] = 0
+    traction = np.where(force > 0, tractions(body, state, force), 0.0)
+    contacts = runs(force > 0, bridge=2)
+    # A contact that has let the fluid by closes again, and the pocket behind it stays full.
+    while len(contacts) > 1 and _pressure_between(state, contacts[-2][-1], contacts[-1][0]) > 0:
+        contacts.pop()
+    return _barrier(np.arange(contacts[-1][-1], 0, -1), traction, sealed) if contacts else None
 
 
 def find_wetting(body: Body, state: State, sealed: float) -> tuple[Wetting, list[int]] | None:
@@ -94,11 +113,7 @@ def find_wetting(body: Body, state: State, sealed: float) -> tuple[Wetting, list
         if anchor is None and abs(before - after) > 1e-6 * levels.max():
             leaking.append(index)
         anchors.append((nodes[traction[nodes].argmax()] + 1) // 2 if anchor is None else anchor)
-
-    # The upstream wall is taken to be vented, so only these two can seal the groove.
-    force = state.reactions[BOTTOM] + state.reactions[DOWNSTREAM]
-    traction = np.where(force > 0, tractions(body, state, force), 0.0)
-    groove = _barrier(np.arange(body.mesh.rim - 1, lips[-1][-1], -1), traction, sealed)
+    groove = _groove_anchor(body, state, lips[-1], sealed)
     return None if groove is None else (Wetting(np.array([*anchors, groove]), levels), leaking)
 
 
