@@ -49,6 +49,14 @@ def fit_table(points: pd.DataFrame, tolerance: float) -> tuple[pd.DataFrame, lis
     return _with_pressure_range(pd.DataFrame(rows)), notes
 
 
+def fits_of(level: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the table that were fitted to the points of one level."""
+    own = table["pressure"].between(level["pressure"].min() - 1, level["pressure"].max() + 1)
+    own &= ~(table["temperature_max"] < level["temperature"].min())
+    own &= ~(table["temperature_min"] > level["temperature"].max())
+    return table[own]
+
+
 def megapascals(pressures: Iterable[float]) -> str:
     return ", ".join(dict.fromkeys(f"{pressure / 1e6:.3g}" for pressure in sorted(pressures)))
 

@@ -9,6 +9,7 @@ from daq import units
 from daq.errors import located
 from daq.readers.typed import read_typed
 
+SUFFIX = ".exclusions.csv"
 COLUMNS = ["run", "start", "end", "reason"]
 
 

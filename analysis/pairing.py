@@ -25,6 +25,8 @@ def with_both(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
     both = out.assign(direction="both", sign=0.0, flags=out["flags"] | back["flags"])
     averaged = [name for name in _AVERAGED if name in points]
     both[averaged] = (out[averaged] + back[averaged]) / 2
+    if "point" in back:
+        both["partner"] = back["point"]
     both["strokes"] = out["strokes"] + back["strokes"]
     both["operation"] = out["operation"].where(out["operation"] == back["operation"], "mixed")
     both["offset"] = (out["friction"] - back["friction"]) / 2

@@ -17,8 +17,8 @@ _INHERITED = int(Flag.RUNNING_IN | Flag.FAILED | Flag.STICK_SLIP)
 
 
 def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
-    """Marks the windows that are `used`. `step_strokes` is the usual length of a characteristic
-    step, where the test has any."""
+    """Gives each window that is `used` its `point`. `step_strokes` is the usual length of a
+    characteristic step, where the test has any."""
     planned = [name for name in ("set_pressure", "set_speed") if name in run.strokes]
     windows = run.windows.join(
         run.strokes[["flags", "test", "stretch", "peak", *planned]], on="stroke"
@@ -31,8 +31,11 @@ def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
     windows = _representative(windows, step_strokes)
     run.windows["used"] = run.windows.index.isin(windows.index)
 
+    run.windows["point"] = windows["point"]
+
     groups = windows.groupby("point")
     points = groups[_MEANS].mean().join(groups[["sign", "operation", *planned]].first())
+    points["point"] = points["partner"] = points.index
     points["direction"] = points["sign"].map(DIRECTIONS)
     points["strokes"] = groups["stroke"].nunique()
     points["flags"] = groups["flags"].agg(union).astype(int) & _INHERITED

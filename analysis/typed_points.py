@@ -37,7 +37,11 @@ def complete(points: pd.DataFrame, name: str, rig: Rig | None) -> tuple[pd.DataF
         points["temperature"] = points["temperature"].fillna(rig.fluid.temperature or np.nan)
         points["origin"] = "simulated" if rig.simulated else points["origin"]
 
-    if rig is not None and rig.seal is not None and points["friction"].notna().all():
+    if (
+        rig is not None
+        and points["friction"].notna().all()
+        and (rig.seal or points["mu"].isna().all())
+    ):
         require(points, points["speed"].notna(), "a speed, to go with the rig file")
         points = _from_rig(points, rig, notes)
     else:

@@ -202,4 +202,13 @@ def simulate(
                 seconds -= 0.2
 
 
-COMMANDS = (record, devices, calibrate, simulate)
+def monitor(rig: RigFile = None) -> None:
+    """Open the window: run a test, review a run, calculate. With no rig, on the simulated bench."""
+    from gui.app import run
+
+    if rig is not None:
+        sealrig.check(rig)
+    raise typer.Exit(run(rig))
+
+
+COMMANDS = (monitor, record, devices, calibrate, simulate)

@@ -9,6 +9,7 @@ import typer
 import sealrig
 from cli.calculate import print_calculation
 from cli.common import AsJson, Out, Overwrite, RigFile, print_json, print_table, warn
+from cli.models import print_comparison
 
 
 def demo(
@@ -26,6 +27,7 @@ def demo(
         extra = {
             "calculation": asdict(outcome.calculation),
             "true_friction_N": outcome.true_friction_N,
+            "comparison": outcome.comparison.summary,
         }
         print_json(outcome.results.summary | extra | {"out": str(outcome.folder)})
         return
@@ -33,6 +35,8 @@ def demo(
     print(f"Calculated at {outcome.working_point}, between the tested levels:")
     print_calculation(outcome.calculation)
     print(f"The simulator's own law gives Fc = {outcome.true_friction_N:.1f} N.\n")
+    print_comparison(outcome.comparison)
+    print("The model is an example seal, and the simulator was not shaped to agree with it.\n")
     print(f"Report: {outcome.folder / 'report.html'}")
 
 

@@ -1,19 +1,18 @@
 """Reprocesses a folder of runs on all cores."""
 
-import hashlib
 import json
 import os
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from analysis import exclusions
 from analysis.table_files import write_csv
 from daq.errors import InputError, located
 from daq.readers.formats import SUFFIXES
@@ -21,6 +20,7 @@ from daq.recording.folder import RIG, is_recording, write_json
 from daq.rig import load_rig
 from sealrig._analyze import analyze
 from sealrig._arguments import FilePath
+from sealrig._identity import change_stamp
 from sealrig._output import staged
 from sealrig._progress import Report, reporting
 
@@ -76,7 +76,7 @@ def batch(
     if not jobs:
         raise InputError(f"{top}: it holds no runs. They end in {', '.join(SUFFIXES)}.")
     known = _remembered(target, overwrite)
-    stamps = {job.name: _stamp(job) for job in jobs}
+    stamps = {job.name: change_stamp(job.run, job.rig) for job in jobs}
     rows = {
         job.name: known[job.name] | {"status": "unchanged"}
         for job in jobs
@@ -102,7 +102,7 @@ def _runs(folder: Path, target: Path) -> Iterator[Path]:
     with located(folder):
         entries = sorted(folder.iterdir())
     for path in entries:
-        if path.name.startswith((".", "~$")):
+        if path.name.startswith((".", "~$")) or path.name.endswith(exclusions.SUFFIX):
             continue
         if is_recording(path) or (path.suffix.lower() in SUFFIXES and path.is_file()):
             yield path
@@ -129,20 +129,6 @@ def _remembered(target: Path, overwrite: bool) -> dict[str, Any]:
         target.mkdir(parents=True, exist_ok=True)
         write_json(target / MEMORY, {"format_version": BATCH_FORMAT_VERSION, "runs": {}})
     return {}
-
-
-def _stamp(job: _Job) -> str:
-    """Changes with the run's size or time of change, with its settings, and with sealrig."""
-    facts: list[object] = [version("sealrig")]
-    with suppress(OSError, InputError):
-        files = sorted(job.run.iterdir()) if job.run.is_dir() else [job.run]
-        facts += [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-        if job.rig:
-            rig = load_rig(job.rig)
-            facts.append(rig.text)
-            if rig.seal and rig.seal.pressure_distribution:
-                facts.append(rig.resolve(rig.seal.pressure_distribution).read_bytes())
-    return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
 def _work(jobs: list[_Job]) -> Iterator[tuple[_Job, dict[str, Any]]]:

@@ -15,7 +15,7 @@ from daq.arrays import Array
 from daq.channels import FORCE_ROLES, ROLES, parse_reading, quantity_kind
 from daq.errors import InputError, located, nearest
 from daq.live.station import Station
-from daq.recording.folder import write_whole
+from daq.recording.folder import is_recording, write_whole
 from daq.rig import Rig, load_rig, parse_rig
 from sealrig._bench import raw_values
 from sealrig._live.archive import timestamp
@@ -181,6 +181,8 @@ def _keep(rig_file: Path, rig: Rig, results: Sequence[Calibrated]) -> None:
         document["channels"][result.channel].update(values | {"calibrated": date.today()})
     text = tomlkit.dumps(document)
     with located(rig_file):
+        if is_recording(rig_file.parent):
+            raise InputError("a recording is never changed. Calibrate a copy of its rig file.")
         parse_rig(text)
         with rig_file.with_suffix(".calibrations.jsonl").open("a", encoding="utf-8") as log:
             log.writelines(

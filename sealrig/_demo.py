@@ -1,33 +1,54 @@
 """The whole job on the simulated bench."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from analysis.calculation import Calculation
+from analysis.ehl.example import EXAMPLE_FILES, write_example
 from analysis.report import tables
 from analysis.report.page import Listing, Section
-from daq.arrays import Block
-from daq.simulator.bench import ZERO_CELSIUS, SimulatedBench, Step, grid, oil_viscosity
-from daq.simulator.files import rig_text, write_tdms
-from daq.simulator.seal import SimulatedSeal
+from analysis.table_files import write_csv
+from daq.errors import InputError
+from daq.simulator.bench import ZERO_CELSIUS, SimulatedBench, oil_viscosity
+from daq.simulator.files import live_rig_text
 from sealrig._analyze import analyze
 from sealrig._arguments import FilePath
 from sealrig._calc import calc
+from sealrig._compare import Comparison, compare_for_report
 from sealrig._output import staged
 from sealrig._progress import Report, reporting
+from sealrig._record import record
 from sealrig._results import RESULT_FILES, Results
 
-RUN_FILE, RIG_FILE = "simulated-run.tdms", "rig.toml"
-# A real seal runs in over kilometres; this one is quicker, to keep the demo short.
-BENCH = SimulatedBench(
-    seal=SimulatedSeal(running_in=0.3, running_in_length=10.0), sample_rate=250.0
+RECORDING, RIG, PROGRAMME, COMPARISON = (
+    "simulated-recording",
+    "rig.toml",
+    "programme.toml",
+    "comparison.csv",
 )
-PROGRAMME = [
-    Step(16e6, 0.3, cycles=250),
-    *grid([4e6, 8e6, 12e6, 16e6], [0.01, 0.02, 0.05, 0.1, 0.2, 0.3], cycles=3),
-]
+BENCH = SimulatedBench(stroke=0.1, sample_rate=250.0)
+SOURCE_KEYS = """\
+real_time = false
+running_in = "12 m"     # a real seal takes kilometres"""
+STEPS = """\
+format_version = 1
+name = "Running-in and a characteristic test"
+
+[[step]]
+kind = "endurance"
+pressure = "16 MPa"
+speed = "0.3 m/s"
+distance = "36 m"
+
+[[step]]
+kind = "grid"
+pressures = ["4 MPa", "8 MPa", "12 MPa", "16 MPa"]
+speeds = ["0.01 m/s", "0.02 m/s", "0.05 m/s", "0.1 m/s", "0.2 m/s", "0.3 m/s"]
+settle = "1 s"
+strokes = 4
+"""
 PRESSURE, SPEED = 10e6, 0.07
 """The working point to calculate, which lies between the tested levels."""
 
@@ -37,6 +58,7 @@ class Demo:
     folder: Path
     results: Results
     calculation: Calculation
+    comparison: Comparison
     working_point: str
     true_friction_N: float
     """What the simulator's own law gives at the working point."""
@@ -45,25 +67,21 @@ class Demo:
 def demo(
     out: FilePath | None = None, *, overwrite: bool = False, progress: bool | Report = True
 ) -> Demo:
-    """Simulate running-in and a characteristic test, then analyse, fit, calculate and report."""
+    """Record a programme from the simulated bench; analyse, fit, calculate, compare and report."""
     folder = _unused_folder() if out is None else Path(out)
-    names = (*RESULT_FILES, RUN_FILE, RIG_FILE)
+    names = (*RESULT_FILES, *EXAMPLE_FILES, RECORDING, RIG, PROGRAMME, COMPARISON)
     with reporting(progress) as report, staged(folder, names, overwrite) as work:
-        (work / RIG_FILE).write_bytes(rig_text(BENCH).encode())
-        write_tdms(work / RUN_FILE, _reported(BENCH.run(PROGRAMME), report))
-        results = analyze(work / RUN_FILE, work / RIG_FILE, progress=report)
-        point = {"pressure": f"{PRESSURE / 1e6:g} MPa", "speed": f"{SPEED:g} m/s"}
-        calculation = calc(
-            results.coefficients,
-            pressure=point["pressure"],
-            speed=point["speed"],
-            rig=work / RIG_FILE,
-        )
+        _record(work, report)
+        results = analyze(work / RECORDING, progress=report)
+        pressure, speed = f"{PRESSURE / 1e6:g} MPa", f"{SPEED:g} m/s"
+        calculation = calc(results.coefficients, pressure=pressure, speed=speed, rig=work / RIG)
         viscosity = oil_viscosity(ZERO_CELSIUS + 40)
         truth = float(BENCH.seal.settled_friction(BENCH.bore, PRESSURE, SPEED, viscosity))
-        outcome = Demo(folder, results, calculation, " and ".join(point.values()), truth)
+        comparison, sections = compare_for_report(results, write_example(work), report)
+        outcome = Demo(folder, results, calculation, comparison, f"{pressure} and {speed}", truth)
         report("Writing the report", 0.5)
-        results._write(work, [_calculation_section(outcome)])
+        write_csv(comparison.points, work / COMPARISON)
+        results._write(work, [_calculation_section(outcome), *sections])
     return outcome
 
 
@@ -72,11 +90,19 @@ def _unused_folder() -> Path:
     return next(Path(name) for name in names if not Path(name).exists())
 
 
-def _reported(strokes: Iterable[Block], report: Report) -> Iterator[Block]:
-    total = 2 * sum(step.cycles for step in PROGRAMME)
-    for number, block in enumerate(strokes):
-        report("Simulating the bench", number / total)
-        yield block
+def _record(work: Path, report: Report) -> None:
+    def show(status: dict[str, Any]) -> None:
+        if step := status["step"]:
+            report("Recording from the simulated bench", step["number"] / step["count"])
+
+    (work / RIG).write_bytes(live_rig_text(BENCH, SOURCE_KEYS).encode())
+    (work / PROGRAMME).write_bytes(STEPS.encode())
+    report("Preparing the analysis, which is slow only the first time", 0.0)
+    recording = record(work / RIG, work / RECORDING, programme=work / PROGRAMME, on_status=show)
+    if recording.outcome == "stopped":
+        raise KeyboardInterrupt
+    if recording.outcome == "alarm":
+        raise InputError(recording.reason)
 
 
 def _calculation_section(outcome: Demo) -> Section:

@@ -2,11 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
 from analysis.summary import InputFile
 from daq.errors import InputError, located
-from daq.rig import Rig
+from daq.rig import Rig, load_rig
 
 
 def run_names(files: Sequence[Path]) -> list[str]:
@@ -48,3 +50,17 @@ def refuse_copies(inputs: Sequence[InputFile]) -> None:
                 f"{first.name} and {file.name} hold the same data, which would count twice. "
                 "Leave one out."
             )
+
+
+def change_stamp(run: Path, rig_file: Path | None) -> str:
+    """Changes with the run's size or time of change, with its settings, and with sealrig."""
+    facts: list[object] = [version("sealrig")]
+    with suppress(OSError, InputError):
+        files = sorted(run.iterdir()) if run.is_dir() else [run]
+        facts += [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+        if rig_file:
+            rig = load_rig(rig_file)
+            facts.append(rig.text)
+            if rig.seal and rig.seal.pressure_distribution:
+                facts.append(rig.resolve(rig.seal.pressure_distribution).read_bytes())
+    return hashlib.sha256(repr(facts).encode()).hexdigest()

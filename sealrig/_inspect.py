@@ -110,9 +110,8 @@ def column_key(found: Mapping[str, Any], column: Mapping[str, Any]) -> int | str
     )
 
 
-def first_rig(run: Path) -> str:
+def first_rig(run: Path, found: Mapping[str, Any]) -> str:
     """A rig file with the roles and units that the file tells, and the rest marked."""
-    found = inspect(run)
     by_role = {column["role"]: column for column in found["columns"]}
     lines = []
     for role, kind in ROLES.items():
@@ -147,7 +146,7 @@ def first_rig(run: Path) -> str:
 
 
 def write_first_rig(run: Path, out: Path, overwrite: bool) -> str:
-    text = first_rig(run)
+    text = first_rig(run, inspect(run))
     with located(out):
         if out.exists() and (not overwrite or out.samefile(run)):
             raise InputError("it exists. Choose another name with --out, or add --overwrite.")

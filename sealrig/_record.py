@@ -3,6 +3,7 @@
 import math
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,6 +27,8 @@ from sealrig._arguments import FilePath
 from sealrig._live import archive, channel
 from sealrig._live.recorder import Plan, Recorder
 
+LAST_WORD = 0.3
+"""Seconds for which a monitor can still ask how the test ended."""
 USUAL_STROKE = 0.2
 STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP")
 
@@ -118,6 +121,8 @@ def _run(path: Path, rig: Rig, recorder: Recorder) -> None:
         writer.close()
     if writer.failure:
         recorder.board.status = recorder.board.status | {"state": "alarm", "reason": writer.failure}
+    if recorder.watched:
+        time.sleep(LAST_WORD)
 
 
 def warm_up(rig: Rig) -> None:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.interpolate import PchipInterpolator
 
 from analysis import uncertainty
-from analysis.coefficients import NOT_FITTED
+from analysis.coefficients import NOT_FITTED, fits_of
 from analysis.flags import has
 from analysis.report import style
 from daq.units import ZERO_CELSIUS
@@ -87,10 +87,7 @@ def stribeck(figure: Figure, points: pd.DataFrame, table: pd.DataFrame, main: pd
 
 
 def _draw_fits(axes: Axes, level: pd.DataFrame, table: pd.DataFrame, main: pd.Index) -> None:
-    own = table["pressure"].between(level["pressure"].min() - 1, level["pressure"].max() + 1)
-    own &= ~(table["temperature_max"] < level["temperature"].min())
-    own &= ~(table["temperature_min"] > level["temperature"].max())
-    for row in table[own].itertuples():
+    for row in fits_of(level, table).itertuples():
         colour, dashes = FIT_LINES[row.fit]
         z = np.geomspace(row.z_min, row.z_max, 60)
         mu = row.c1 + row.c2 / z

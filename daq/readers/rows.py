@@ -75,7 +75,7 @@ class RowParser:
             return chunk
         *before, last = chunk.rsplit(b"\n", _LAST_LINES + 1)[-_LAST_LINES - 1 :]
         *rows, ending = (split(self._decode(line), self._separator) for line in (*before, last))
-        whole = [row for row in rows if is_data(row)] or [self._example]
+        whole = [row for row in rows if is_data(row)] or [list(self._example)]
         shortest = min((len(row), len(row[-1])) for row in whole)
         if any(ending) and (len(ending), len(ending[-1])) < shortest:
             self.torn = True

@@ -96,3 +96,20 @@ width = "{bench.seal.width * 1e3:g} mm"
 [channels]
 {channels}
 """
+
+
+def live_rig_text(bench: SimulatedBench, source_keys: str = "") -> str:
+    """A rig file that starts this bench, records from it and drives it."""
+    logs = "".join(line for line in rig_text(bench).splitlines(True) if not line.startswith("time"))
+    return f"""{logs}
+[source]
+kind = "simulated"
+rate = "{bench.sample_rate:g} Hz"
+stroke = "{bench.stroke * 1e3:g} mm"
+{source_keys}
+
+[outputs]
+pressure = {{ line = "pressure", unit = "bar", safe = "0 bar", running = "80 bar" }}
+speed = {{ line = "speed", unit = "m/s", safe = "0 m/s", running = "0.1 m/s" }}
+temperature = {{ line = "temperature", unit = "degC", safe = "40 degC" }}
+"""

@@ -32,6 +32,11 @@ class Labels:
     keep_one_cycle_in: int = 1
 
 
+def recorded_labels(path: Path) -> Labels:
+    manifest = folder.Folder(path).manifest()
+    return Labels(**{name: manifest[name] for name in vars(Labels())})
+
+
 def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 

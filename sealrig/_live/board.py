@@ -7,11 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from analysis.survey import seal_pressure
 from daq.arrays import Array
+from daq.rig import Rig
 
 SIGNALS = ("time", "position", "speed", "p1", "p2", "load", "friction", "edge")
+READINGS = ("position", "speed", "p1", "p2", "load", "temperature", "leakage")
+READING_SAMPLES = 25
 RECENT_SAMPLES = 30_000
 RECENT_EVENTS = 200
+
+
+def readings(rig: Rig, samples: Array) -> dict[str, float]:
+    """The mean of the latest samples, steady enough to be read."""
+    latest = {name: samples[name][-READING_SAMPLES:].mean() for name in READINGS}
+    latest["pressure"] = abs(seal_pressure(rig, latest["p1"], latest["p2"]))
+    return {name: float(value) for name, value in latest.items()}
 
 
 def pack(table: Array) -> str:

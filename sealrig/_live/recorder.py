@@ -12,7 +12,6 @@ from analysis.live.conductor import Conductor, Done
 from analysis.live.strokes import LiveStroke, as_lines, live_strokes
 from analysis.stream.pipeline import Pipeline
 from analysis.stream.strokes import Finished
-from analysis.survey import seal_pressure
 from daq.errors import InputError
 from daq.live.alarms import Alarm, Watch
 from daq.live.drive import Drive
@@ -25,15 +24,13 @@ from daq.recording.folder import STROKES
 from daq.recording.writer import LOOK_BACK, RESERVE, Writer
 from daq.rig import Rig
 from sealrig._live import archive
-from sealrig._live.board import Board
+from sealrig._live.board import READINGS, Board, readings
 from sealrig._live.tally import Tally
 
 TICK = 0.02
 PUBLISH_INTERVAL = 0.05
-READING_SAMPLES = 25
 COMMANDS = ("pause", "resume", "stop", "marker", "leakage", "acknowledge")
 QUIET_EVENTS = ("steady", "unsteady", "gap")
-_READINGS = ("position", "speed", "p1", "p2", "load", "temperature", "leakage")
 
 
 @dataclass(frozen=True)
@@ -93,11 +90,12 @@ class Recorder:
         self._alarms: list[dict[str, Any]] = []
         self._readings: dict[str, float] = {}
         self.time, self._alarmed_until = plan.start, -math.inf
-        self._paused = False
+        self._paused = self.watched = False
         self.ending: Ending | None = None
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
         """For monitors, in any thread. It waits for nothing."""
+        self.watched = True
         if request.get("command") in COMMANDS:
             self._commands.put(request)
         return self.board.view(int(request.get("samples_seen", 0)), request.get("strokes_seen", -1))
@@ -110,7 +108,8 @@ class Recorder:
         """The sources must be open. However it ends, the outputs are left safe."""
         self._writer, self._health = writer, SourceHealth(self.station, self._watch, self._plan.rig)
         try:
-            self._log("start", text="Resumed." if self._plan.start else "Started.")
+            began = "Connected." if self._plan.watching_only else "Started."
+            self._log("start", text="Resumed." if self._plan.start else began)
             self._keep_raw(self._plan.start)
             for feed in self.station.feeds.values():
                 feed.begin(self._deliver, self._log)
@@ -143,7 +142,8 @@ class Recorder:
                 self._analyse(self._batches.get())
             self._take_strokes(self._pipeline.flush())
         finally:
-            self._log("stop", text=self.ending.reason if self.ending else "")
+            ending = self.ending or Ending("alarm", "")
+            self._log("stop", outcome=ending.outcome, text=ending.reason)
             self._publish()
 
     def _deliver(self, batch: Batch) -> None:
@@ -228,13 +228,11 @@ class Recorder:
         told = self._drive.moving if "speed" in self._drive.drives else self._watch.has_moved
         self._raise(self._watch.signals(block, should_move=told and not self._paused))
         # Filtered samples keep one noisy reading from ending a test; a dead sensor leaves none.
-        signals = {name: samples[name] for name in _READINGS} if len(samples) else block
+        signals = {name: samples[name] for name in READINGS} if len(samples) else block
         self._raise(self._watch.levels(signals, self.time))
         if len(samples):
             self.board.add_samples(samples)
-            latest = {name: samples[name][-READING_SAMPLES:].mean() for name in _READINGS}
-            latest["pressure"] = abs(seal_pressure(self._plan.rig, latest["p1"], latest["p2"]))
-            self._readings = {name: float(value) for name, value in latest.items()}
+            self._readings = readings(self._plan.rig, samples)
         self._take_strokes(finished)
 
     def _take_strokes(self, finished: Finished) -> None:
@@ -280,7 +278,7 @@ class Recorder:
                 self.end("alarm", alarm.text)
 
     def _publish(self) -> None:
-        main, latest = self.station.feeds[MAIN], self.tally.latest
+        main = self.station.feeds[MAIN]
         usage = archive.bytes_per_second(self.station, self._plan.keep_one_cycle_in)
         state = (
             "paused" if self._paused else "watching" if self._plan.watching_only else "recording"
@@ -291,9 +289,7 @@ class Recorder:
             "simulated": self._plan.rig.simulated or main.source.simulated,
             "time": self.time,
             "silent_for": time.monotonic() - main.heard,
-            "readings": self._readings | {"friction": latest.friction if latest else math.nan},
-            "strokes": self.tally.strokes,
-            "distance": self.tally.distance,
+            **self.tally.status(self._readings),
             "lost": sum(feed.lost for feed in self.station.feeds.values()),
             "disk_seconds": (self._writer.free - RESERVE) / usage if self._writer else None,
             "step": self.conductor.status(self._readings) if self.conductor else {},

@@ -1,6 +1,7 @@
 """The running totals of a test, and what is taken up again when it is resumed."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ class Tally:
         self.latest: LiveStroke | None = None
         self.course, self.points = Course(), LivePoints(rig.analysis.level_tolerance)
         self._typed_leakage = math.nan
+        self._starts = deque([0.0], maxlen=2)
 
     def add(self, stroke: LiveStroke) -> None:
         self.strokes, self.distance, self.latest = (
@@ -28,6 +30,7 @@ class Tally:
             self.distance + stroke.travel,
             stroke,
         )
+        self._starts.append(stroke.start)
         leakage = self._typed_leakage if math.isnan(stroke.leakage) else stroke.leakage
         self.course.add(self.distance, stroke.friction, leakage)
 
@@ -42,6 +45,15 @@ class Tally:
             self.add(stroke)
         self.points.rows = list(state.get("points", ()))
         return earlier
+
+    def status(self, readings: Mapping[str, float]) -> dict[str, Any]:
+        friction = self.latest.friction if self.latest else math.nan
+        totals = {
+            "strokes": self.strokes,
+            "distance": self.distance,
+            "cycle_start": self._starts[0],
+        }
+        return totals | {"readings": {**readings, "friction": friction}}
 
     def results(self) -> dict[str, Any]:
         course = self.course.table if self.strokes else np.empty((0, 3))

@@ -1,0 +1,1 @@
+"""The desktop application: views and wiring, and no numerics."""

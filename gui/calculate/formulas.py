@@ -1,0 +1,124 @@
+"""Friction from a coefficient table, and from the O-ring formula."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox
+
+import sealrig
+from gui.calculate.page import Page
+from gui.widgets import TOML, PathField, choice, entry
+from sealrig._review import Review
+
+
+def require(values: dict[str, Any], *names: str) -> None:
+    for name in names:
+        if name not in values:
+            raise sealrig.InputError(f"Fill in the {name}.")
+
+
+class TablePage(Page):
+    def __init__(self) -> None:
+        self.review: Review | None = None
+        super().__init__(
+            {
+                "table": ("Table", PathField("That of the run in Review", "Tables (*.csv *.xlsx)")),
+                "rig": ("Rig", PathField("Optional: gives the seal and fluid", TOML)),
+                "pressure": ("Pressure", entry("8 MPa")),
+                "speed": ("Speed", entry("0.1 m/s")),
+                "diameter": ("Sliding diameter", entry(hint="e.g. 63 mm, or the rig's")),
+                "width": ("Seal width", entry(hint="e.g. 6 mm, or the rig's")),
+                "cord": ("or O-ring cord", entry(hint="e.g. 3.55 mm")),
+                "backup_widths": ("Back-up rings", entry(hint="e.g. 2 mm; 2 mm")),
+                "viscosity": ("Viscosity", entry(hint="e.g. 0.0387 Pa*s, or the rig's")),
+                "temperature": ("Temperature", entry(hint="e.g. 40 degC")),
+                "operation": ("Operation", choice(("motor", "pump"))),
+                "fit": ("Fit", choice(("envelope", "least-squares"))),
+                "measured_factors": ("Measured c3 and c4", QCheckBox()),
+                "extrapolate": ("Extrapolate", QCheckBox()),
+            }
+        )
+
+    def calculate(self) -> None:
+        values = self.values()
+        if "table" not in values and self.review:
+            values = {
+                "table": self.review.results.coefficients,
+                "rig": self.review.rigs[0],
+            } | values
+
+        def job(_: object) -> sealrig.Calculation:
+            if "table" not in values:
+                raise sealrig.InputError("Choose a coefficient table, or open a run in Review.")
+            require(values, "pressure", "speed")
+            return sealrig.calc(**values)
+
+        self.run(job, self._show)
+
+    def _show(self, result: sealrig.Calculation) -> None:
+        doubt = f" ± {result.friction_u95_N:.2g} N (95 %)" if result.friction_u95_N else ""
+        (low, high), (least, most) = result.c3_range, result.max_friction_range_N
+        details = [
+            f"Fmax ranges from {least:.1f} to {most:.1f} N, for c3 = {low:.3g} to {high:.3g}.",
+            f"In {result.operation} operation, c4 · Fc = "
+            f"{result.directional_friction_N:.1f} N, with c4 = {result.c4:.3g}.",
+            f"Z = {result.Z:.4g} and μ = {result.mu:.4g}, "
+            f"from c1 = {result.c1:.4g} and c2 = {result.c2:.4g}.",
+        ]
+        headline = f"Fc = {result.friction_N:.1f} N{doubt}\nFmax = {result.max_friction_N:.1f} N"
+        self.show_answer(headline, details, result.warnings)
+
+
+class ORingPage(Page):
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "bore": ("Bore", entry("28.03 mm")),
+                "groove": ("Groove diameter", entry("21.6 mm")),
+                "cord": ("Cord", entry("3.55 mm")),
+                "modulus": ("Modulus", entry("4 MPa")),
+                "hardness": ("or Shore A", entry(hint="e.g. 70")),
+                "mu": ("Friction coefficient", entry("0.3")),
+                "pressure": ("Pressure", entry(hint="e.g. 5 bar")),
+                "rings": ("Rings", entry("1")),
+                "compression_set": ("Compression set", entry(hint="e.g. 20 %")),
+                "groove_width": ("Groove width", entry(hint="e.g. 4.8 mm")),
+                "static": ("Static seal", QCheckBox()),
+            }
+        )
+
+    def calculate(self) -> None:
+        values = self.values()
+
+        def job(_: object) -> sealrig.ORingFriction:
+            require(values, "bore", "groove", "cord", "mu")
+            for name, kind in (("mu", float), ("hardness", float), ("rings", int)):
+                try:
+                    values.update(
+                        {name: kind(values[name].replace(",", "."))} if name in values else {}
+                    )
+                except ValueError:
+                    raise sealrig.InputError(
+                        f'{name}: "{values[name]}" must be a plain number.'
+                    ) from None
+            return sealrig.oring(**values)
+
+        self.run(job, self._show)
+
+    def _show(self, result: sealrig.ORingFriction) -> None:
+        marks = {True: "✓", False: "✗", None: "?"}
+        details = [
+            f"{result.squeeze_friction_N:.1f} N from squeeze and "
+            f"{result.pressure_friction_N:.1f} N from pressure.",
+            f"The contact is {result.contact_width_mm:.3g} mm wide, "
+            f"with a peak of {result.peak_contact_MPa:.3g} MPa.",
+            "",
+            *(
+                f"{marks[check.passed]}  {check.name.capitalize()}: {check.detail}"
+                for check in result.checks
+            ),
+        ]
+        self.show_answer(
+            f"Friction = {result.friction_N:.1f} N\nSqueeze = {result.squeeze_percent:.2f} %",
+            details,
+            result.warnings,
+        )

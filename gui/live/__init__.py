@@ -1,0 +1,1 @@
+"""Watching and running a test."""

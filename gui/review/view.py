@@ -1,0 +1,303 @@
+"""The Review tab."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFileDialog,
+    QListWidget,
+    QMessageBox,
+    QSplitter,
+    QTabWidget,
+    QWidget,
+)
+
+from gui import theme
+from gui.review.rig_dialog import RigDialog
+from gui.review.signals import SignalPlots
+from gui.tasks import TaskBar
+from gui.widgets import TOML, PathField, Table, boxed, button, choice, column, entry, label, row
+from sealrig._curves import point_curves
+from sealrig._review import Review
+from sealrig._rig_form import RigForm
+
+_FORCES = {"speed_m_s": "Speed (m/s)", "pressure_MPa": "p (MPa)", "friction_N": "Friction (N)"}
+STROKES = {
+    "stroke": "No.",
+    "direction": "Direction",
+    "start_s": "Start (s)",
+    **_FORCES,
+    "flags": "Flags",
+}
+POINTS = {
+    "direction": "Direction",
+    **_FORCES,
+    "friction_u95_N": "± 95 %",
+    "mu": "μ",
+    "strokes": "Strokes",
+    "flags": "Flags",
+}
+FITS = {
+    "fit": "Fit",
+    "direction": "Direction",
+    "pressure_MPa": "p (MPa)",
+    "temperature_C": "°C",
+    "c1": "c1",
+    "c2": "c2",
+    "flags": "Flags",
+}
+EXCLUSIONS = {"run": "Run", "start": "From (s)", "end": "To (s)", "reason": "Reason"}
+PACES = {"at 1×": 1.0, "at 5×": 5.0, "at 20×": 20.0}
+
+
+class ReviewView(QWidget):
+    opened = Signal(list)
+    changed = Signal(object)
+    replay_wanted = Signal(Path, Path, float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.review: Review | None = None
+        self.files: list[Path] = []
+        self.tasks, self.signals, self.diagram = TaskBar(), SignalPlots(), theme.Plots()
+        self._plot = self.diagram.add("Friction coefficient μ", "Z")
+        self.diagram.legend(self._plot)
+        self.rig = PathField("The rig file; a recording has its own", TOML)
+        self.runs, self._pace = choice([]), choice(PACES)
+        self.headline = label(
+            "Open a run, or drop one here: a log file, or a recording's folder.", bold=True
+        )
+        self.strokes, self.points, self.fits, self.exclusions = Table(), Table(), Table(), Table()
+        self.warnings, self.tabs = QListWidget(), QTabWidget()
+        self.reason, self.by_range = entry(hint="The reason"), QCheckBox("a range")
+        self.edit_rig, self.again = (
+            button("Edit rig…", self._edit_rig),
+            button("Analyse again", lambda: self.open(self.files)),
+        )
+        self.leave_out, self.put_back = (
+            button("Leave out", self._leave_out),
+            button("Put back", self._put_back),
+        )
+        self.export, self.replay = (
+            button("Export…", self._ask_export),
+            button("Replay", self._replay),
+        )
+        self._whole = button("Whole run", self._show_run)
+        self._lay_out()
+        self.runs.activated.connect(self._show_run)
+        self.by_range.toggled.connect(self.signals.show_region)
+        self.points.clicked.connect(lambda index: self.show_point(index.row()))
+        self.strokes.doubleClicked.connect(lambda index: self._zoom_to([index.row()]))
+        self.tasks.busy_changed.connect(self._enable)
+        self._enable()
+
+    def _lay_out(self) -> None:
+        self.warnings.setWordWrap(True)
+        left_out = boxed(column(self.exclusions, row(None, self.put_back)))
+        pages = {
+            "Warnings": self.warnings,
+            "Strokes": self.strokes,
+            "Points": self.points,
+            "Coefficients": self.fits,
+            "Left out": left_out,
+        }
+        for title, page in pages.items():
+            self.tabs.addTab(page, title)
+        self.runs.setSizeAdjustPolicy(self.runs.SizeAdjustPolicy.AdjustToContents)
+        key = label("Solid: envelope. Dashed: least squares. Click a point to see its strokes.")
+        leaving = row(label("Chosen strokes, or"), self.by_range, (self.reason, 1), self.leave_out)
+        right = QSplitter(Qt.Orientation.Vertical)
+        right.addWidget(boxed(column((self.diagram, 1), key)))
+        right.addWidget(boxed(column((self.tabs, 1), leaving)))
+        right.setSizes([300, 300])
+        self.splitter = QSplitter()
+        zooming = row(
+            self.runs,
+            self._whole,
+            label("Wheel to zoom, drag to move."),
+            None,
+            self.replay,
+            self._pace,
+        )
+        self.splitter.addWidget(boxed(column((self.signals, 1), zooming)))
+        self.splitter.addWidget(right)
+        self.splitter.setSizes([760, 590])
+        opening = (
+            button("Open files…", self.ask_files),
+            button("Open recording…", self.ask_recording),
+        )
+        top = row(*opening, label("Rig"), (self.rig, 1), self.edit_rig, self.again, self.export)
+        self.setLayout(layout := column(top, self.tasks, self.headline, (self.splitter, 1)))
+        layout.setContentsMargins(6, 6, 6, 4)
+
+    def _enable(self) -> None:
+        free = not self.tasks.busy
+        self.edit_rig.setEnabled(free)
+        self.again.setEnabled(free and bool(self.files))
+        for widget in (
+            self.export,
+            self.replay,
+            self.leave_out,
+            self.put_back,
+            self._whole,
+            self.by_range,
+        ):
+            widget.setEnabled(free and self.review is not None)
+
+    def ask_files(self) -> None:
+        if chosen := QFileDialog.getOpenFileNames(self, "Runs to pool, in the order of testing")[0]:
+            self.open([Path(name) for name in chosen])
+
+    def ask_recording(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self, "A recording's folder"):
+            self.open([Path(chosen)])
+
+    def open(self, files: Sequence[Path]) -> None:
+        if self.tasks.busy:
+            return
+        # Another run's rig file must not slip in for a recording's own.
+        if list(files) != self.files and all(file.is_dir() for file in files):
+            self.rig.path = None
+        self.files, rig = list(files), self.rig.path
+        if self.review is not None:
+            self.headline.setText(
+                f"Still showing {', '.join(self.review.names)}, as analysed before."
+            )
+        if rig is None and not all(file.is_dir() for file in files):
+            self._edit_rig()
+        else:
+            self.tasks.run("Opening", lambda report: Review(files, rig, report), self._show)
+
+    def _show(self, review: Review) -> None:
+        self.review = review
+        self.runs.clear()
+        self.runs.addItems(review.names)
+        self._show_run()
+        self._show_results()
+        self.opened.emit(review.files)
+
+    def _show_run(self) -> None:
+        if self.review:
+            self.signals.show_run(self.review, self.runs.currentIndex())
+
+    def _show_results(self, _: object = None) -> None:
+        if (review := self.review) is None:
+            return
+        results, named = review.results, {"run": "Run"} if len(review.names) > 1 else {}
+        summary = results.summary
+        counts = ", ".join(f"{summary[name]} {name}" for name in ("strokes", "points", "fits"))
+        self.headline.setText(
+            f"{'SIMULATED · ' * summary['simulated']}{', '.join(review.names)[:80]} · "
+            f"{summary['test']} test · {counts}"
+        )
+        self.strokes.fill(results.strokes, named | STROKES)
+        self.points.fill(results.points, named | POINTS)
+        self.fits.fill(results.coefficients, FITS)
+        self.exclusions.fill(review.exclusions, EXCLUSIONS)
+        self.warnings.clear()
+        self.warnings.addItems([f"• {warning}" for warning in results.warnings])
+        self.tabs.setTabText(0, f"Warnings ({len(results.warnings)})")
+        self.point_items = theme.draw_curves(self._plot, point_curves(results))
+        for item in self.point_items:
+            item.sigPointsClicked.connect(self._point_clicked)
+        self.signals.redraw()
+        self._enable()
+        self.changed.emit(review)
+
+    def _point_clicked(self, _: Any, points: Any, event: Any = None) -> None:
+        self.show_point(int(points[0].data()))
+
+    def show_point(self, point: int) -> None:
+        if self.review is None or self.tasks.busy:
+            return
+        rows, model, selection = (
+            self.review.strokes_of(point),
+            self.strokes.model(),
+            QItemSelection(),
+        )
+        known = set(rows)
+        firsts, lasts = ([n for n in rows if n + side not in known] for side in (-1, 1))
+        for first, last in zip(firsts, lasts, strict=True):
+            selection.select(model.index(first, 0), model.index(last, model.columnCount() - 1))
+        self.strokes.selectionModel().select(
+            selection, QItemSelectionModel.SelectionFlag.ClearAndSelect
+        )
+        self.tabs.setCurrentWidget(self.strokes)
+        self.strokes.scrollTo(model.index(rows[0], 0), self.strokes.ScrollHint.PositionAtTop)
+        self._zoom_to(rows)
+
+    def _zoom_to(self, rows: list[int]) -> None:
+        if self.review:
+            strokes = self.review.results.strokes.iloc[rows]
+            self.runs.setCurrentIndex(self.review.names.index(strokes["run"].iloc[0]))
+            self._show_run()
+            self.signals.zoom(strokes["start_s"].min() - 0.3, strokes["end_s"].max() + 0.3)
+
+    def _leave_out(self) -> None:
+        if (review := self.review) is None:
+            return
+        spans = review.spans_of(self.strokes.chosen_rows())
+        if self.by_range.isChecked():
+            start, end = self.signals.region.getRegion()
+            spans = [(self.runs.currentText(), start, end)]
+        if not spans:
+            self.tasks.say(
+                'Choose strokes in the Strokes table, or tick "a range" and drag it.', error=True
+            )
+        elif not (reason := self.reason.text().strip()):
+            self.tasks.say("Give a reason: it goes into the report.", error=True)
+        else:
+            self.by_range.setChecked(False)
+            self.tasks.run("Fitting", lambda _: review.leave_out(spans, reason), self._show_results)
+
+    def _put_back(self) -> None:
+        review, rows = self.review, self.exclusions.chosen_rows()
+        if review and rows:
+            self.tasks.run("Fitting", lambda _: review.put_back(rows), self._show_results)
+
+    def _edit_rig(self) -> None:
+        run, rig = self.files[0] if self.files else None, self.rig.path
+        own = run / "rig.toml" if run and run.is_dir() else None
+        target = rig or (run.with_name(f"{run.stem}.toml") if run else Path("rig.toml").resolve())
+
+        def show(form: RigForm) -> None:
+            self.dialog = RigDialog(self, form, target, rig)
+            self.dialog.accepted.connect(self._rig_saved)
+            self.dialog.open()
+
+        self.tasks.run("Reading the columns", lambda _: RigForm(rig or own, run), show)
+
+    def _rig_saved(self) -> None:
+        self.rig.path = self.dialog.target.path
+        if self.files:
+            self.open(self.files)
+
+    def _replay(self) -> None:
+        if self.review:
+            run = self.runs.currentIndex()
+            self.replay_wanted.emit(
+                self.review.files[run], self.review.rigs[run], PACES[self._pace.currentText()]
+            )
+
+    def _ask_export(self) -> None:
+        if (review := self.review) is None or not (
+            chosen := QFileDialog.getExistingDirectory(self, "A folder for the results")
+        ):
+            return
+        out, question = Path(chosen), "Replace the results that are in this folder?"
+        taken = (out / "report.html").exists()
+        if (
+            taken
+            and QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
+        ):
+            return
+
+        def done(command: str) -> None:
+            self.tasks.say(f"Exported to {out}. The same results come from: {command}")
+            QDesktopServices.openUrl(QUrl.fromLocalFile(out / "report.html"))
+
+        self.tasks.run("Writing the report", lambda _: review.export(out, taken), done)

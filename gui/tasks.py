@@ -1,0 +1,103 @@
+"""Long work off the window's thread, with progress, cancel, and errors as messages."""
+
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+
+import sealrig
+from gui.widgets import button, label
+
+Report = Callable[[str, float], None]
+
+
+class Cancelled(BaseException):
+    """Not an Exception, so that no handler of bad files on the way takes it for one."""
+
+
+class TaskBar(QWidget):
+    """Runs one job at a time, and shows how it is going or how it went."""
+
+    busy_changed = Signal(bool)
+    _progressed = Signal(str, float)
+    _ended = Signal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message, self._progress = label(wrap=True), QProgressBar()
+        self.cancel = button("Cancel", self._cancel)
+        self._progress.setMaximumWidth(220)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget, stretch in ((self.message, 1), (self._progress, 0), (self.cancel, 0)):
+            layout.addWidget(widget, stretch)
+        self._progressed.connect(self._show_progress)
+        self._ended.connect(self._end)
+        self._cancelled = threading.Event()
+        self.busy = False
+        self._set_busy(False)
+        self.say("")
+
+    def say(self, text: str, error: bool = False) -> None:
+        self.message.setText(
+            text[:1].upper() + text[1:] if error and text.split()[0].isalpha() else text
+        )
+        self.message.setStyleSheet("background: #FFE3D1; color: #5A1E00; padding: 4px;" * error)
+        self.setVisible(bool(text))
+
+    def run(self, title: str, job: Callable[[Report], Any], done: Callable[[Any], None]) -> None:
+        if self.busy:
+            return
+        self._cancelled.clear()
+        self._done = done
+        self._set_busy(True)
+        self._show_progress(title, 0.0)
+        threading.Thread(target=self._work, args=(job,), daemon=True).start()
+
+    def _work(self, job: Callable[[Report], Any]) -> None:
+        def report(text: str, share: float) -> None:
+            if self._cancelled.is_set():
+                raise Cancelled
+            self._progressed.emit(text, share)
+
+        result, failure = None, None
+        try:
+            result = job(report)
+        except BaseException as error:
+            failure = error
+        with suppress(RuntimeError):  # The window was closed meanwhile.
+            self._ended.emit(result, failure)
+
+    def _show_progress(self, text: str, share: float) -> None:
+        self.say(f"{text}…")
+        self._progress.setRange(0, 100 if 0 < share < 1 else 0)
+        self._progress.setValue(round(100 * share))
+
+    def _cancel(self) -> None:
+        self._cancelled.set()
+
+    def _set_busy(self, busy: bool) -> None:
+        self.busy = busy
+        self._progress.setVisible(busy)
+        self.cancel.setVisible(busy)
+        self.busy_changed.emit(busy)
+
+    def _end(self, result: Any, failure: BaseException | None) -> None:
+        self._set_busy(False)
+        self.say("")
+        if failure is None:
+            self._done(result)
+        elif isinstance(failure, Cancelled):
+            self.say("Cancelled.")
+        elif isinstance(failure, sealrig.InputError | OSError):
+            self.say(str(failure), error=True)
+        else:
+            traceback.print_exception(failure)
+            self.say(
+                f"This is a fault in sealrig: {failure!r}. Please report it with the file.",
+                error=True,
+            )

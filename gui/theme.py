@@ -1,0 +1,111 @@
+"""Colours that colour-blind users can tell apart, and plots that follow the system's theme."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QApplication
+
+# Okabe and Ito's colours; each of these shows on both a light and a dark background.
+BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = COLOURS = (
+    *("#1F86C8", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#888888"),
+)
+SYMBOLS = ("o", "s", "t", "d", "t1", "p", "x")
+DASHED = Qt.PenStyle.DashLine
+AXIS_WIDTH = 62
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+class _PlainAxis(pg.AxisItem):  # type: ignore[misc]
+    """A logarithmic axis labelled 0.1, 0.2, 0.5, 1, as others would run together."""
+
+    def logTickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        numbers = [float(f"{10**value:.3g}") for value in values]
+        few = len(numbers) < 5
+        return [f"{n:g}" if few or f"{n:e}"[0] in "125" else "" for n in numbers]
+
+
+class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self._plots: list[Any] = []
+        super().__init__()
+        self.ci.setContentsMargins(0, 4, 8, 0)
+        self.ci.setSpacing(4)
+        self.setMinimumSize(240, 110)
+
+    def add(self, y_label: str, x_label: str = "", row: int | None = None, column: int = 0) -> Any:
+        """With no `x_label`, the plot has no numbers along its bottom either."""
+        plot = self.addPlot(
+            len(self._plots) if row is None else row,
+            column,
+            axisItems={"bottom": _PlainAxis("bottom")},
+        )
+        plot.setMenuEnabled(False)
+        plot.hideButtons()
+        plot.showGrid(True, True, 0.12)
+        plot.getAxis("left").setWidth(AXIS_WIDTH)
+        plot.getAxis("bottom").setStyle(showValues=bool(x_label))
+        for side, label in (("left", y_label), ("bottom", x_label)):
+            plot.getAxis(side).enableAutoSIPrefix(False)
+            plot.getAxis(side).setStyle(maxTickLevel=1)
+            plot.setLabel(side, label or None)
+        self._plots.append(plot)
+        self._follow_palette()
+        return plot
+
+    def legend(self, plot: Any, columns: int = 1, left: bool = False) -> None:
+        plot.addLegend(
+            offset=(4 if left else -4, 1), colCount=columns, verticalSpacing=-6, labelTextSize="8pt"
+        )
+        self._follow_palette()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self._plots:
+            self._follow_palette()
+        super().changeEvent(event)
+
+    def _follow_palette(self) -> None:
+        palette = QApplication.palette()
+        ink, paper = palette.color(QPalette.ColorRole.Text), palette.color(QPalette.ColorRole.Base)
+        self.setBackground(paper)
+        paper.setAlpha(200)
+        for plot in self._plots:
+            for side in ("left", "bottom"):
+                plot.getAxis(side).setPen(ink)
+                plot.getAxis(side).setTextPen(ink)
+            if plot.legend is not None:
+                plot.legend.setBrush(paper)
+                plot.legend.setLabelTextColor(ink)
+                for _, label in plot.legend.items:
+                    label.setText(label.text, color=ink)
+
+
+def draw_curves(plot: Any, curves: Sequence[Any]) -> list[Any]:
+    """Draw points and their fits, and return the items of the points."""
+    plot.clear()
+    items = []
+    for curve in curves:
+        tint = colour(curve.level)
+        if curve.kind == "points":
+            symbol = SYMBOLS[curve.level % len(SYMBOLS)]
+            look = {"symbol": symbol, "symbolSize": 9, "symbolBrush": tint, "symbolPen": None}
+            items.append(
+                plot.plot(
+                    curve.x, curve.y, pen=None, name=curve.label, data=list(curve.rows), **look
+                )
+            )
+        else:
+            plot.plot(
+                curve.x,
+                curve.y,
+                pen=pg.mkPen(tint, style=DASHED) if curve.kind != "envelope" else tint,
+            )
+        plot.setLabels(bottom=curve.axes[0], left=curve.axes[1])
+    plot.setLogMode(x=bool(curves))
+    plot.enableAutoRange()
+    return items

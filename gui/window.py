@@ -1,0 +1,212 @@
+"""The main window: its three tabs, its menu, and what it remembers."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings, QStandardPaths
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QTabWidget
+
+from gui.calculate.formulas import ORingPage, TablePage
+from gui.calculate.model import ModelPage
+from gui.live.view import LiveView
+from gui.review.view import ReviewView
+from sealrig._examples import simulated_files
+from sealrig._live import links
+from sealrig._live.channel import state_folder
+from sealrig._review import Review
+
+RECENT = 8
+
+
+class Window(QMainWindow):
+    def __init__(self, rig: Path | None = None) -> None:
+        super().__init__()
+        self.setWindowTitle("sealrig")
+        self.setAcceptDrops(True)
+        self.live, self.review, self.calculate = LiveView(), ReviewView(), QTabWidget()
+        self.table, self.oring, self.model = TablePage(), ORingPage(), ModelPage()
+        for title, page in (
+            ("From a table", self.table),
+            ("O-ring", self.oring),
+            ("EHL model", self.model),
+        ):
+            self.calculate.addTab(page, title)
+        self.tabs = QTabWidget()
+        for title, view in (
+            ("&Live", self.live),
+            ("&Review", self.review),
+            ("&Calculate", self.calculate),
+        ):
+            self.tabs.addTab(view, title)
+        self.setCentralWidget(self.tabs)
+        self._settings = QSettings(str(state_folder() / "window.ini"), QSettings.Format.IniFormat)
+        self._make_menu()
+        self._restore(rig)
+        self.live.review_wanted.connect(lambda folder: self.open_runs([folder]))
+        self.live.summary_changed.connect(self._show_summary)
+        self.review.replay_wanted.connect(self._replay)
+        self.review.opened.connect(lambda files: self._remember("runs", files))
+        self.review.changed.connect(self._use_review)
+        self.live.open_link(
+            "Looking for a running test", lambda _: next(iter(links.running_recordings()), None)
+        )
+
+    def _make_menu(self) -> None:
+        menu = self.menuBar().addMenu("&File")
+        menu.addAction("&Open files…", QKeySequence.StandardKey.Open, self._ask_files)
+        menu.addAction("Open a &recording…", self._ask_recording)
+        self.recent_runs, self.recent_rigs = (
+            menu.addMenu("Recent r&uns"),
+            menu.addMenu("Recent ri&gs"),
+        )
+        menu.addSeparator()
+        self.running = menu.addMenu("&Attach to a running test")
+        menu.addAction("Re&sume an interrupted test…", self._ask_resume)
+        menu.addSeparator()
+        menu.addAction(
+            "&Close the window (a recording goes on)", QKeySequence.StandardKey.Quit, self.close
+        )
+        menu.aboutToShow.connect(self.fill_menus)
+
+    def fill_menus(self) -> None:
+        _fill(
+            self.recent_runs,
+            {
+                ", ".join(names): lambda n=names: self.open_runs(list(map(Path, n)))
+                for names in self._recent("runs")
+            },
+        )
+        _fill(
+            self.recent_rigs,
+            {name: lambda n=name: self._use_rig(Path(n)) for (name,) in self._recent("rigs")},
+        )
+        attach = self.live.open_link
+        _fill(
+            self.running,
+            {
+                str(k.folder): lambda k=k: attach("Attaching", lambda _: k)
+                for k in links.running_recordings()
+            },
+        )
+
+    def _recent(self, kind: str) -> list[list[str]]:
+        return [
+            entry.split("\t")
+            for entry in str(self._settings.value(f"recent/{kind}", "")).splitlines()
+        ]
+
+    def _remember(self, kind: str, paths: list[Path]) -> None:
+        entries = [
+            "\t".join(str(path.resolve()) for path in paths),
+            *map("\t".join, self._recent(kind)),
+        ]
+        self._settings.setValue(f"recent/{kind}", "\n".join(list(dict.fromkeys(entries))[:RECENT]))
+
+    def _remembered_fields(self) -> dict[str, Any]:
+        setup = self.live.setup
+        return {
+            "folder": setup.folder.edit,
+            "operator": setup.operator,
+            "review_rig": self.review.rig.edit,
+        }
+
+    def _restore(self, rig: Path | None) -> None:
+        self.resize(1340, 690)
+        setup, settings = self.live.setup, self._settings
+        setup.rig.path, setup.programme.path = (rig, None) if rig else simulated_files()
+        documents = QStandardPaths.writableLocation(
+            QStandardPaths.StandardLocation.DocumentsLocation
+        )
+        setup.folder.path = Path(documents) / "sealrig"
+        for name, field in self._remembered_fields().items():
+            field.setText(str(settings.value(name, field.text())))
+        restorers: dict[str, Any] = {"geometry": self.restoreGeometry}
+        restorers |= {
+            "live": self.live.splitter.restoreState,
+            "review": self.review.splitter.restoreState,
+        }
+        for name, restore in restorers.items():
+            if settings.contains(f"layout/{name}"):
+                restore(settings.value(f"layout/{name}"))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.live.detach()
+        layout = {
+            "geometry": self.saveGeometry(),
+            "live": self.live.splitter.saveState(),
+            "review": self.review.splitter.saveState(),
+        }
+        for name, value in layout.items():
+            self._settings.setValue(f"layout/{name}", value)
+        for name, field in self._remembered_fields().items():
+            self._settings.setValue(name, field.text())
+        for rig in filter(None, (self.review.rig.path, self.live.setup.rig.path)):
+            self._remember("rigs", [rig])
+        self._settings.sync()
+        super().closeEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = sorted(
+            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
+        )
+        runs = [path for path in paths if path.suffix.lower() != ".toml"]
+        if runs:
+            self.tabs.setCurrentWidget(self.review)
+        for rig in (path for path in paths if path not in runs):
+            self._use_rig(rig)
+        if runs:
+            self.open_runs(runs)
+
+    def _use_rig(self, rig: Path) -> None:
+        if self.tabs.currentWidget() is not self.live:
+            self.review.rig.path = rig
+        elif not self.live.is_recording:
+            self.live.setup.rig.path = rig
+
+    def open_runs(self, files: list[Path]) -> None:
+        self.tabs.setCurrentWidget(self.review)
+        self.review.open(files)
+
+    def _ask_files(self) -> None:
+        self.tabs.setCurrentWidget(self.review)
+        self.review.ask_files()
+
+    def _ask_recording(self) -> None:
+        self.tabs.setCurrentWidget(self.review)
+        self.review.ask_recording()
+
+    def _ask_resume(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self, "The recording to carry on"):
+            self.tabs.setCurrentWidget(self.live)
+            self.live.resume_recording(Path(chosen))
+
+    def _replay(self, run: Path, rig: Path, pace: float) -> None:
+        if self.live.is_recording:
+            self.review.tasks.say(
+                "The Live tab is showing a running test. Replay when it is over.", error=True
+            )
+        else:
+            self.tabs.setCurrentWidget(self.live)
+            self.live.open_link("Opening the replay", lambda _: links.Replay(run, rig, pace))
+
+    def _use_review(self, review: Review) -> None:
+        self.table.review = self.model.review = review
+        self.table.outdate()
+
+    def _show_summary(self, summary: str) -> None:
+        """A recording and its alarms show from the other tabs, and in the task bar."""
+        self.tabs.setTabText(0, f"&Live  {summary}".strip())
+        self.setWindowTitle(f"{summary} – sealrig" if summary else "sealrig")
+
+
+def _fill(menu: QMenu, entries: dict[str, Any]) -> None:
+    menu.clear()
+    menu.setEnabled(bool(entries))
+    for text, action in entries.items():
+        menu.addAction(text.replace("&", "&&")).triggered.connect(
+            lambda _=False, action=action: action()
+        )
