@@ -44,7 +44,7 @@ def adapted_grids(
             np.concatenate([change[:1], change, change[-1:]]), [0.25, 0.5, 0.25], "valid"
         )
         measure = measure + np.interp(places, grid, np.append(0, np.cumsum(change)))
-        adapted.append(_spread(places, measure, cells))
+        adapted.append(_on_kinks(_spread(places, measure, cells), lip))
     return adapted
 
 
@@ -67,6 +67,18 @@ def _static_measure(lip: Lip, places: Array) -> tuple[Array, Array]:
     static = np.interp(places, lip.share, lip.pressure)
     change = np.append(0, np.cumsum(_variation(static, static.max())))
     return places, np.arccos(1 - 2 * places) / np.pi + 0.4 * change
+
+
+def _on_kinks(grid: Array, lip: Lip) -> Array:
+    """Move the nearest node onto each node of a profile that is coarser than the grid.
+
+    A thick film follows the profile's slope, so a short steep piece must not be stepped over.
+    """
+    if len(lip.x) < len(grid):
+        nearest = np.searchsorted((grid[1:] + grid[:-1]) / 2, lip.share)
+        inner = (nearest > 0) & (nearest < len(grid) - 1)
+        grid[nearest[inner]] = lip.share[inner]
+    return grid
 
 
 def _variation(values: Array, least: float) -> Array:

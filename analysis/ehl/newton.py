@@ -37,7 +37,8 @@ def _trusted_step(
     """Newton's step, with the seal made as much stiffer as it takes to keep the step in bounds.
 
     A node that has just lifted off its asperities is a thousand times softer than its neighbour,
-    and the plain step there is wild. Damping changes the way to the solution, not the solution.
+    and the plain step there is wild. Damping also carries a lip that snaps open over to its next
+    stable film. It changes the way to the solution, not the solution.
     """
     local, span, held = chain.compliance.ndim == 1, _span(state), state.fill[:-1] < 1
     while True:
@@ -51,7 +52,7 @@ def _trusted_step(
         if step is None or not np.isfinite(step.film.sum() + step.pressure.sum() + step.flow):
             return None, damping
         excess = (np.maximum(step.film / 3, -step.film) / span).max()
-        if excess < 1.5 * reach or damping > MOST_DAMPING:
+        if (step.stable and excess < 1.5 * reach) or damping > MOST_DAMPING:
             return step, damping
         damping = max(5 * damping, FIRST_DAMPING)
 

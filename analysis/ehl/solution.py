@@ -27,6 +27,10 @@ class LipFilm:
     flow: float
     """m³/s away from the sealed side, worked out from this lip's film and end pressures alone."""
 
+    @property
+    def friction(self) -> float:
+        return self.asperity_friction + self.viscous_friction
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -80,10 +84,12 @@ def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: Stat
     asperity = problem.properties.friction * _middle(system.asperity_pressure) * chain.widths
     fill = np.where(np.append(chain.widths, 0) > 0, state.fill, np.roll(state.fill, 1))
     fill[state.pressure > chain.cavitation] = 1.0
-    lips = []
+    lips, rounding = [], 16 * np.spacing(state.pressure.max())
     for lip, grid, nodes in zip(problem.contact.lips, grids, lip_slices(grids), strict=True):
         cells = slice(nodes.start, nodes.stop - 1)
-        surplus = system.imbalance[along][cells].sum() / system.resistance[along][cells].sum()
+        imbalance = system.imbalance[along][cells].sum()
+        # Across a lifted lip, the last digit of the pressure would pass for a flow.
+        surplus = imbalance * (abs(imbalance) > rounding) / system.resistance[along][cells].sum()
         lips.append(
             LipFilm(
                 x=grid * lip.length,

@@ -22,6 +22,10 @@ MOST_PATIENT_NODES = 400
 ACCURACY = 0.005
 """The change on doubling the grid that is accepted: in friction, and twice it in the rest."""
 WORST_ACCURACY = 0.02
+FASTEST_GAIN = 6.0
+"""Doubling the grid of a second-order scheme divides the change by about 4."""
+NEXT_TO_NO_FRICTION = 1e-3
+"""Of the normal force. A change in less friction than this is judged against this."""
 MOST_REGRIDS, SETTLED = 4, 0.7
 TOLERANCE = 1e-6
 FLOW_TOLERANCE = 1e-6
@@ -41,18 +45,19 @@ def solve_contact(
     if state is None or coarsest is None:
         raise NotConverged("no film was found on the first grid")
     most = MOST_CELLS if chain.compliance.ndim == 1 else MOST_DENSE_CELLS // len(grids)
-    cells, solution = FIRST_CELLS, None
+    cells, solution, change = FIRST_CELLS, None, 0.0
     while cells < FEWEST_CELLS or 2 * cells <= most:
         cells *= 2
-        last = solution
-        grids, chain, state = _regridded(problem, grids, state, cells, TOLERANCE if last else 1e-2)
-        if 2 * cells >= FEWEST_CELLS:
-            solution = evaluate(problem, grids, chain, state)
-        if solution and last:
-            solution = replace(solution, grid_error=_change(last, solution, problem))
-            if solution.grid_error <= accuracy:
-                break
-    if solution is None or not solution.grid_error <= WORST_ACCURACY:
+        tolerance = TOLERANCE if cells >= FEWEST_CELLS else 1e-2
+        grids, chain, state = _regridded(problem, grids, state, cells, tolerance)
+        last, solution = solution, evaluate(problem, grids, chain, state)
+        if last:
+            # Two grids can agree by chance, so the change before this one counts too.
+            earlier, change = change, _change(last, solution, problem)
+            solution = replace(solution, grid_error=max(change, earlier / FASTEST_GAIN))
+        if cells >= FEWEST_CELLS and solution.grid_error <= accuracy and _is_trusted(chain):
+            break
+    if solution is None or not (solution.grid_error <= WORST_ACCURACY and _is_trusted(chain)):
         raise NotConverged("the results still change on the finest grid")
     scale = max(abs(solution.flow), 1e-3 * solution.dragged_flow)
     if not all(
@@ -60,6 +65,11 @@ def solve_contact(
     ):
         raise NotConverged("the lips do not pass the same flow")
     return solution, coarsest
+
+
+def _is_trusted(chain: Chain) -> bool:
+    """Under a full matrix, the monotone scheme can hold a lip shut that should snap open."""
+    return bool(chain.compliance.ndim == 1 or chain.upwinding.min() < 1)
 
 
 def _regridded(
@@ -82,7 +92,9 @@ def _refined(monotone: Chain, guess: State, tolerance: float) -> tuple[Chain, St
     chain = replace(monotone, upwinding=needed_upwinding(monotone, guess))
     if state := newton(chain, guess, tolerance, most=30):
         return chain, state
-    if monotone.compliance.ndim == 2 and len(guess.film) > MOST_PATIENT_NODES:
+    dense = monotone.compliance.ndim == 2
+    hurried = dense and len(guess.film) > MOST_PATIENT_NODES
+    if hurried:
         safe = newton(monotone, guess, tolerance, most=40)
     else:
         safe = newton(monotone, guess, tolerance, most=80 + len(guess.film) // 4)
@@ -90,18 +102,23 @@ def _refined(monotone: Chain, guess: State, tolerance: float) -> tuple[Chain, St
     if safe is None:
         raise NotConverged("no film was found on a finer grid")
     chain = replace(monotone, upwinding=needed_upwinding(monotone, safe))
-    state = newton(chain, safe, tolerance, most=30)
+    # A lip that snaps open takes many short steps.
+    state = newton(chain, safe, tolerance, most=150 if dense and not hurried else 30)
     return (chain, state) if state else (monotone, safe)
 
 
 def _change(coarse: Solution, fine: Solution, problem: Problem) -> float:
     """Friction's relative change, or half that of the flow or of a cavity's pressure."""
-    friction = abs(fine.asperity_friction) + abs(fine.viscous_friction)
+    line_load = sum(np.trapezoid(lip.pressure, lip.x) for lip in problem.contact.lips)
+    friction = max(
+        fine.friction, NEXT_TO_NO_FRICTION * np.pi * problem.properties.diameter * line_load
+    )
     flow = max(abs(fine.flow), 0.1 * fine.dragged_flow)
     floor = 0.1 * max(lip.pressure.max() for lip in problem.contact.lips)
     cavities = np.array(fine.cavities)
     return max(
-        abs(fine.friction - coarse.friction) / friction,
+        sum(abs(a.friction - b.friction) for a, b in zip(fine.lips, coarse.lips, strict=True))
+        / friction,
         abs(fine.flow - coarse.flow) / flow / 2,
         float((abs(cavities - coarse.cavities) / np.maximum(cavities, floor)).max(initial=0)) / 2,
     )

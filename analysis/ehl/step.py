@@ -17,6 +17,8 @@ class Step:
     pressure: Array
     film: Array
     flow: float
+    stable: bool = True
+    """False beyond a fold, where the step heads for a film that could not last."""
 
 
 def banded_step(chain: Chain, system: Linearised, held: Array) -> Step | None:
@@ -67,8 +69,10 @@ def dense_step(chain: Chain, system: Linearised, held: Array) -> Step | None:
         matrix[-1], matrix[-1, -1], right[-1] = 0.0, 1.0, 0.0
     scale = 1 / abs(matrix).max(axis=1)
     matrix *= scale[:, None]
-    *_, solution, failed = dgesv(matrix, right * scale, True, True)
+    factors, pivots, solution, failed = dgesv(matrix, right * scale, True, True)
     if failed:
         return None
     film = compliance @ solution[:-1] - system.misfit
-    return Step(solution[:-1] - slope * film, film, solution[-1] / total)
+    # The determinant is positive for a rigid seal, and changes sign at each fold.
+    flips = np.sum(np.diag(factors) < 0) + np.sum(pivots != np.arange(count + 1))
+    return Step(solution[:-1] - slope * film, film, solution[-1] / total, flips % 2 == 0)

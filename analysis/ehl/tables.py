@@ -16,10 +16,14 @@ from analysis.ehl.sweep import Outcome
 from daq.units import ZERO_CELSIUS
 
 EHL_FORMAT_VERSION = 1
+LIFTED_FILM = 20.0
+"""In µm, or in σ where that is more."""
 FLAG_WARNINGS = {
     "not-converged": "did not converge, and have no figures",
     "blow-by": "have the seal blown open by the pressure. The model's flow there is no estimate "
     "of the real one. Check that the contact pressure includes the fluid's",
+    "lifted-lip": "have a lip lifted clear by the pressure around it, which is far from the static "
+    "contact. Their figures lean heavily on the compliance",
     "thin-film": f"have a film below {THINNEST_FITTED} σ somewhere, where the flow factors are "
     "extrapolated. Their flow and cavity pressures are uncertain",
     "narrow-inlet": "have a film that is limited by the model's gap at the inlet. Their flow may "
@@ -61,8 +65,10 @@ def reversed_point(point: Point) -> Point:
 def flags(outcome: Outcome) -> list[str]:
     if isinstance(outcome, str):
         return ["not-converged"]
+    widest = max(lip.film.min() for lip in outcome.lips) / max(outcome.roughness, 1e-6)
     raised = {
         "blow-by": outcome.blown_open,
+        "lifted-lip": widest > LIFTED_FILM and not outcome.blown_open,
         "thin-film": outcome.least_film < THINNEST_FITTED * outcome.roughness,
         "narrow-inlet": outcome.narrow_inlet,
         "coarse-grid": outcome.grid_error > ACCURACY,
@@ -140,7 +146,7 @@ def lips_table(cases: Sequence[Case]) -> pd.DataFrame:
             point,
             number,
             lip.x[-1] * 1e3,
-            lip.asperity_friction + lip.viscous_friction,
+            lip.friction,
             lip.asperity_friction,
             lip.viscous_friction,
             lip.flow * 1e9,

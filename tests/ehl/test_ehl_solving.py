@@ -13,7 +13,7 @@ from pytest import approx
 
 import sealrig
 from analysis.ehl import coupling, workers
-from analysis.ehl.compliance import HalfSpace, Local
+from analysis.ehl.compliance import HalfSpace, Local, Matrix
 from analysis.ehl.coupling import Seal, solve
 from analysis.ehl.model_file import load_model
 from analysis.ehl.problem import Point
@@ -73,15 +73,16 @@ def test_the_film_ruptures_at_the_cavitation_pressure(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("lip", "speed", "sigma", "flag"),
+    ("lips", "speed", "sigma", "flag"),
     [
-        ((2, 1, 0, 0), 0.1, 0.6, "blow-by"),
-        ((2, 25, 3, 0), 0.001, 0.3, "thin-film"),
-        ((2, 5, 3, 0), 0.5, 0.3, "narrow-inlet"),
+        ([(2, 1, 0, 0)], 0.1, 0.6, "blow-by"),
+        ([(1, 1, 0, 0), (2, 5, 3, 0)], 0.1, 0.6, "lifted-lip"),
+        ([(2, 25, 3, 0)], 0.001, 0.3, "thin-film"),
+        ([(2, 5, 3, 0)], 0.5, 0.3, "narrow-inlet"),
     ],
 )
-def test_points_beyond_the_model_are_flagged(tmp_path, lip, speed, sigma, flag):
-    model = write_model(tmp_path, parabolas([lip]))
+def test_points_beyond_the_model_are_flagged(tmp_path, lips, speed, sigma, flag):
+    model = write_model(tmp_path, parabolas(lips))
     found = sealrig.ehl(model, pressure="3MPa", speed=f"{speed}m/s", roughness=f"{sigma}um")
     assert found.summary["flags"] == flag
     assert flag in found.warnings[0]
@@ -104,6 +105,22 @@ def test_a_failed_point_has_no_figure_and_the_sweep_goes_on(tmp_path, command, m
         assert point["converged"] is not failed
         assert [point[key] is None for key in ("friction_N", "interlip_MPa")] == [failed] * 2
     assert "4 of 6" in (tmp_path / "ehl.html").read_text(encoding="utf-8")
+
+
+def test_a_lip_snaps_open_once_its_cavity_outgrows_its_edge():
+    """Between its two stable films lies a fold, at which plain Newton steps stall."""
+    lips = tuple(
+        Lip(S * length, 8.65e6 * (1 - S * last) + bulge * ARCH)
+        for length, bulge, last in ((2.15e-3, 1.95e6, 0), (2.34e-3, 3.35e6, 0), (1.14e-3, 3.2e6, 1))
+    )
+    grids, lengths = [S] * 3, [lip.length for lip in lips]
+    x = np.concatenate([lip.x + 2.5e-3 * number for number, lip in enumerate(lips)])
+    body = np.exp(-abs(x - x[:, None]) / 3e-3) * np.repeat(lengths, 31) / 30 / 3.7e7
+    matrix = Matrix(lips, HalfSpace(1.86e7).on(grids, lengths) + body)
+    seal = replace(SEAL, provider=Profiles({8.65e6: Contact(lips, matrix)}))
+    found = sweep(seal, [Point(8.65e6, v, 0.83e-6, 0.0387) for v in np.linspace(0.2, 0.5, 13)])
+    assert all(len(each.lips[0].x) < 400 for each in found)
+    assert abs(np.diff([each.cavities[0] for each in found])).max() > 1e6
 
 
 POINTS = [Point(p, v, 0.6e-6, 0.0387) for p, v in product((3e6, 9e6), (-0.3, -0.02, 0.05, 0.4))]
