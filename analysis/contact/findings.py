@@ -6,8 +6,9 @@ import numpy as np
 
 from analysis.contact.loading import BLOW_BY, NO_SQUEEZE, Stalled
 from analysis.contact.response import invariants
-from analysis.contact.seal import BOTTOM, DOWNSTREAM, Seal
+from analysis.contact.seal import BOTTOM, Seal
 from analysis.contact.solver import Solved, Solver
+from analysis.contact.wetting import tractions
 from daq.errors import InputError
 
 FULL_GROOVE, MUCH_SQUEEZE, MUCH_STRETCH = 0.95, 0.35, 0.08
@@ -19,7 +20,7 @@ LARGE_STRETCH = 2.0
 FLAG_WARNINGS = {
     "coarse-lip": "a lip has too few nodes for a trustworthy length and peak. Raise mesh_density",
     "lip-leaks": "a lip lets the fluid by, and the cavity behind it is taken as filled",
-    "lifted": "the fluid has got beneath the ring, which seals only on the groove's downstream wall",
+    "lifted": "the fluid has got beneath the ring, which seals only on the downstream wall",
     "folded": "the rubber has folded shut on itself. The stress in the fold depends on the mesh, "
     "and oil trapped there would hold it open",
     "large-strain": "over 1 % of the rubber is stretched or squeezed more than twofold, where "
@@ -52,17 +53,14 @@ def _strained_share(solved: Solved) -> float:
 
 def flags(solved: Solved) -> list[str]:
     least = MINOR_LIP * sum(lip.line_load for lip in solved.lips)
-    state, sealing = (
-        solved.loaded.state,
-        2 * solved.loaded.wetting.anchors[-1] % solved.body.mesh.rim,
-    )
+    state = solved.loaded.state
+    seated = tractions(solved.body, state, state.reactions[BOTTOM])
     raised = {
         "coarse-lip": any(
             len(lip.nodes) < FEWEST_NODES and lip.line_load > least for lip in solved.lips
         ),
         "lip-leaks": solved.cavities.any(),
-        "lifted": solved.sealed > 0
-        and state.reactions[DOWNSTREAM, sealing] > state.reactions[BOTTOM, sealing],
+        "lifted": not seated[state.reactions[BOTTOM] > 0].max(initial=0) > solved.sealed,
         "folded": len(state.fold_keys) > 0,
         "large-strain": _strained_share(solved) > 0.01,
     }

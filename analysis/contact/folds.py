@@ -14,9 +14,9 @@ from scipy.spatial.distance import cdist
 from analysis.contact import outline as outlines
 from daq.arrays import Array
 
-CLEARANCE = 0.3
+CLEARANCE = 0.6
 """Of the distance between neighbouring nodes."""
-_NEIGHBOURS_CLEARANCE = 0.15
+_NEIGHBOURS_CLEARANCE = 0.25
 """And at most this share of the distance that the two had in the free ring."""
 _STIFFNESS = 50.0
 _WATCHED = 5.0

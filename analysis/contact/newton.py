@@ -15,7 +15,7 @@ from daq.arrays import Array
 EXACT, ROUGH = 2e-5, 3e-3
 """The root-mean-square strain of the last step, for a result and for a state on the way to one."""
 
-_MOST_STEPS = 60
+_MOST_STEPS = 120
 _LEAST_DAMPING, _MOST_DAMPING = 2e-3, 300.0
 """Stiffness added to an unstable matrix, in shear moduli. It shortens steps and moves no result."""
 _MERIT_BULK = 10.0

@@ -102,6 +102,7 @@ class Solver:
     report: Callable[[float], None] | None = None
     """Is told each sealed pressure that is reached on the way."""
     _kept: dict[str, Solved] = field(default_factory=dict)
+    _failed: dict[str, Stalled] = field(default_factory=dict)
 
     @cached_property
     def _key(self) -> str:
@@ -119,6 +120,8 @@ class Solver:
         return Body(self.seal, mesh)
 
     def _solved(self, key: str, solve: Callable[[], Loaded], keep: bool = True) -> Solved:
+        if key in self._failed:
+            raise self._failed[key].with_traceback(None)
         if key in self._kept:
             return self._kept[key]
         if arrays := cache.load(key, _names(State) + _names(Wetting)):
@@ -126,8 +129,12 @@ class Solver:
             loaded = Loaded(State(*state), Wetting(*wetting))
         else:
             # The matrices are too small for threads, which only get in each other's way.
-            with threadpool_limits(1):
-                loaded = solve()
+            try:
+                with threadpool_limits(1):
+                    loaded = solve()
+            except Stalled as failure:
+                self._failed[key] = failure
+                raise
             cache.store(key, vars(loaded.state) | vars(loaded.wetting))
         solved = Solved(self.body, loaded, key)
         if keep:

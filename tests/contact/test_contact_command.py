@@ -35,7 +35,8 @@ def test_the_folder_serves_a_rig_file_and_keeps_names_as_text(command, tmp_path)
     points = pd.read_csv(out / "contact.csv")
     assert list(points["pressure_MPa"]) == [0, 5]
     rig = parse_rig(
-        '[bench]\nkind = "housing"\nrod = "28 mm"\n[channels]\nposition = { column = 1, unit = "mm" }\n'
+        '[bench]\nkind = "housing"\nrod = "28 mm"\n'
+        '[channels]\nposition = { column = 1, unit = "mm" }\n'
         '[seal]\nkind = "o-ring"\ncord = "3.55 mm"\npressure_distribution = "profile.csv"\n',
         out,
     )
