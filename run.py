@@ -36,12 +36,27 @@ def install(extras: str) -> None:
     stamp.write_text(state + extras)
 
 
+def install_qt_libraries() -> None:
+    """The window's tests need system libraries that a bare Debian lacks."""
+    probe = [str(SCRIPTS / "python"), "-c", "import PySide6.QtWidgets"]
+    has_fonts = sys.platform != "linux" or any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
+    if subprocess.call(probe, stderr=subprocess.DEVNULL) == 0 and has_fonts:
+        return
+    from gui.system import DEBIAN_PACKAGES
+
+    command = f"apt-get update && apt-get install -y --no-install-recommends {DEBIAN_PACKAGES}"
+    may_install = sys.platform == "linux" and os.geteuid() == 0
+    if not may_install or subprocess.call(command, shell=True):
+        sys.exit(f"Qt needs system libraries. On Debian or Ubuntu, run as root:\n{command}")
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         sys.exit(f"sealrig needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         install("[dev]")
-        return run_tool(["python", "-m", "pytest", *arguments[1:]])
+        install_qt_libraries()
+        return run_tool(["python", "-m", "pytest", *(arguments[1:] or ["--numprocesses=2"])])
     if arguments[:1] == ["lint"]:
         install("[dev]")
         return max(run_tool(linter) != 0 for linter in LINTERS)

@@ -84,7 +84,10 @@ def calculate(table: pd.DataFrame, point: WorkingPoint, method: Method) -> Calcu
             refusals.append(refusal)
     if not results:
         raise refusals[0]
-    return max(results, key=lambda result: (not result.extrapolated, result.directional_friction_N))
+    # Rows that need the least of the method's c4 come first, and among equals the larger force.
+    return max(
+        results, key=lambda r: (not r.extrapolated, -abs(np.log(r.c4)), r.directional_friction_N)
+    )
 
 
 def _candidates(table: pd.DataFrame, operation: str, method: Method) -> list[pd.DataFrame]:

@@ -1,5 +1,6 @@
 """The `sealrig` command."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -52,6 +53,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Loading the large libraries makes objects by the million, and no garbage to look for.
+    gc.set_threshold(100_000)
     try:
         app(arguments, prog_name="sealrig")
     except sealrig.InputError as error:

@@ -106,7 +106,7 @@ class _Grid(_Settling):
 
 
 def _steps(table: Any) -> list[Step]:
-    kind = table.get("kind") if isinstance(table, dict) else None
+    kind = str(table.get("kind")).strip().lower() if isinstance(table, dict) else None
     if kind not in ("endurance", "grid"):
         raise InputError('it needs kind = "endurance" or kind = "grid".')
     keys = {key: value for key, value in table.items() if key != "kind"}

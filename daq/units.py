@@ -65,6 +65,24 @@ RESISTANCE = Kind("resistance", "ohm", "350 ohm", "ohm kohm", _aliases(ohm="ω o
 BRIDGE_OUTPUT = Kind("bridge output", "V/V", "2 mV/V", "mV/V")
 _SIGNAL_KINDS = (VOLTAGE, CURRENT, TIME, LENGTH, SPEED, PRESSURE, FORCE, TEMPERATURE, VOLUME, MASS)
 
+EVERYDAY: dict[str, dict[str, float]] = {
+    "m": {"m": 1, "mm": 1e-3, "um": 1e-6, "km": 1e3},
+    "Pa": {"Pa": 1, "kPa": 1e3, "bar": 1e5, "MPa": 1e6},
+    "N": {"N": 1, "kN": 1e3},
+    "kg": {"kg": 1, "g": 1e-3},
+    "s": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "Hz": {"Hz": 1, "kHz": 1e3},
+    "m/s": {"m/s": 1, "mm/s": 1e-3},
+    "kg/m^3": {"kg/m^3": 1},
+    "m^3": {"ml": 1e-6},
+    "K": {"K": 1, "degC": 1},
+    "Pa*s": {"Pa*s": 1, "cP": 1e-3},
+    "m^2/s": {"cSt": 1e-6},
+    "dimensionless": {"%": 0.01},
+    "V": {"V": 1},
+}
+"""By SI unit, the sizes of the commonest units. Loading Pint for them would slow every run."""
+
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _UNIT_TEXT = re.compile(r"(1/)?([^\W\d]|[°%()*/ -]|\^-?\d(?![\d^*]))+")
@@ -101,8 +119,13 @@ def find_conversion(unit: str, kind: Kind) -> Conversion | None:
     text = _tidy(unit)
     spellings = {name.lower(): name for name in kind.usual.split()} | dict(kind.aliases)
     text = spellings.get(text.lower(), text)
-    if not _UNIT_TEXT.fullmatch(text):
-        return None
+    if any(text in sizes for sizes in EVERYDAY.values()):
+        size = EVERYDAY.get(kind.si, {}).get(text)
+        return None if size is None else Conversion(float(size), ZERO_CELSIUS * (text == "degC"))
+    return by_pint(text, kind) if _UNIT_TEXT.fullmatch(text) else None
+
+
+def by_pint(text: str, kind: Kind) -> Conversion | None:
     for candidate in (text, text.lower()):
         try:
             zero, one = (_registry().Quantity(x, candidate).m_as(kind.si) for x in (0.0, 1.0))

@@ -7,12 +7,8 @@ from ctypes.util import find_library
 from pathlib import Path
 
 import sealrig
+from gui.system import DEBIAN_PACKAGES
 
-DEBIAN_PACKAGES = (
-    "libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon-x11-0 libxcb-cursor0 "
-    "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libxcb-image0 libxcb-render-util0 "
-    "fonts-dejavu-core"
-)
 _REMEDY = f"On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
 
 

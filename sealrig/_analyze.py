@@ -1,6 +1,8 @@
 """Whole jobs: from recorded runs, or from operating points, to a coefficient table."""
 
+import threading
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -43,6 +45,9 @@ def analyze(
     named = (("leakage log", leakage_log), ("exclusions", exclusions))
     others = [identify(role, Path(file)) for role, file in named if file is not None]
     with reporting(progress) as report:
+        if out is not None:
+            # The plotting library loads while the runs are read.
+            threading.Thread(target=import_module, args=("analysis.report.page",)).start()
         read = read_runs(files, None if rig is None else Path(rig), report)
         report("Fitting", 0.0)
         results = evaluate(read, seals, log, left_out, others)

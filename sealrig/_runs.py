@@ -69,6 +69,9 @@ def read_run(
         identity, source = threads.submit(identify, "run", file), recorded.source
         pipeline = Pipeline(rig, recorded.limits, origin=0.0 if source.keeps_time else np.nan)
         report(f"Reading {file.name}", 0.0)
+        # Freeing one large array teaches the C library to keep memory between blocks, and not
+        # to fetch it from the system anew for each.
+        np.empty(30 << 20, np.uint8)
         for block in _read_ahead(recorded.blocks(), threads):
             samples, _ = pipeline.feed(block)
             if tap:
@@ -134,8 +137,8 @@ def _refuse_unusable(streamed: Streamed, recorded: RecordedRun) -> None:
     if streamed.rows == streamed.dropped_rows:
         empty = " or ".join(recorded.empty_roles) if streamed.rows else ""
         raise InputError(
-            f"no row has a number for {empty or 'every channel'}. Check the rig file's columns, "
-            "and decimal under [file]."
+            f"no row has a number for {empty or 'each of the channels'}. Cells must hold bare "
+            "numbers. Check the rig file's columns, and decimal under [file]."
         )
     if streamed.repeated_times > streamed.rows / 2 and streamed.duration > 0.05 * (
         streamed.rows - streamed.repeated_times

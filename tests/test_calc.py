@@ -45,6 +45,11 @@ def test_c3_follows_the_speed(speed, c3):
     assert sealrig.calc(table(), **POINT | {"speed": speed}).c3_range == c3
 
 
+def test_rows_of_the_operation_asked_for_are_preferred():
+    both = pd.concat([table(operation="pump"), table(operation="motor", c1=0.06)])
+    assert sealrig.calc(both, **POINT).c1 == 0.06
+
+
 def test_measured_factors():
     measured = table(c3_fast=1.31, c4_motor=1.1, c4_pump=0.9, flags="zero-unverified")
     result = sealrig.calc(measured, **POINT, measured_factors=True)

@@ -97,6 +97,15 @@ def test_rig_file_as_notepad_saves_it(tmp_path, encoding):
     assert (rig.bench, rig.fluid, rig.seal) == (clean.bench, clean.fluid, clean.seal)
 
 
+def test_everyday_units_agree_with_pint():
+    kinds = [kind for kind in vars(units).values() if isinstance(kind, units.Kind)]
+    for si, sizes in units.EVERYDAY.items():
+        kind = next(kind for kind in kinds if kind.si == si)
+        assert all(
+            units.conversion(unit, kind).agrees_with(units.by_pint(unit, kind)) for unit in sizes
+        )
+
+
 def test_walther_follows_a_published_table():
     # ISO 3448 gives an ISO VG 46 oil of viscosity index 95 as 120 to 147 cSt at 20 °C and
     # 27.0 to 32.5 cSt at 50 °C, for 41.4 to 50.6 cSt at 40 °C.

@@ -116,6 +116,12 @@ def test_each_speed_plateau_is_a_window_and_the_stroke_gives_the_middle_one():
     assert list(both["friction_N"]) == pytest.approx([58, 70, 90], rel=0.01)
 
 
+def test_a_wavering_speed_is_one_window():
+    table = driven(back_and_forth(2, speed=0.05))
+    table["position"] += 2.6e-4 * np.sin(6 * np.pi * table["time"]) * (table["load"] != 0)
+    assert len(analyse(table, rig=HOUSING).points) == 3
+
+
 def test_peak_is_the_break_out_and_not_the_noise():
     def law(time, speed):
         since_start = (time - 0.5) % 2.5

@@ -145,6 +145,11 @@ def test_an_ambiguous_comma_names_the_key_that_settles_it(tmp_path, decimal, val
     assert read(path, decimal=decimal)[1][0, 1] == value
 
 
+def test_negative_numbers_as_spreadsheets_show_them(tmp_path):
+    path = written(tmp_path, "x;t\n1,5;0\n(1,5);1\n2,5-;2\n−3,5;3\n")
+    assert list(read(path, ["x"])[1][:, 0]) == [1.5, -1.5, -2.5, -3.5]
+
+
 def test_rows_that_cannot_be_read_are_counted(tmp_path):
     rows = [f"{n},{n}.5" for n in range(20)]
     rows[5:5] = ["paused by operator", "1,2,3"]

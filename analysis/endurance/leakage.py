@@ -89,6 +89,8 @@ def read_log(path: Path, strokes: pd.DataFrame, density: float | None) -> Leakag
         table = read_typed(path, "leakage")
         distance, reading = _log_distance(table, strokes), _log_volume(table, density)
         known = np.isfinite(distance + reading)
+        for line in np.array(table.lines)[np.isnan(distance) & np.isfinite(reading)][:1]:
+            raise InputError(f"line {line}: the reading has no distance, cycles or time. Add it.")
         distance, reading, lines = distance[known], reading[known], np.array(table.lines)[known]
         for line in lines[(np.diff(distance, prepend=0) < 0) | (reading < 0)][:1]:
             raise InputError(

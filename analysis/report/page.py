@@ -151,9 +151,19 @@ def _signals(evaluation: Evaluation, draw: Draw) -> Parts:
         yield f"Signals are drawn for the first {MOST_DRAWN} of {len(evaluation.runs)} runs."
 
 
+def _one_condition(points: pd.DataFrame) -> bool:
+    return not points.duplicated("direction").any()
+
+
 def _curves(points: pd.DataFrame, summary: Mapping[str, Any], draw: Draw) -> Parts:
     points = main_direction(points.dropna(subset=["friction", "speed"]))
     if points.empty:
+        return
+    if _one_condition(points):
+        yield (
+            "The test holds one condition, so it gives no curve of friction over speed or of "
+            "friction over pressure. Pool runs at several conditions to get them."
+        )
         return
     which = (
         "the mean of both directions"
@@ -177,7 +187,7 @@ def _curves(points: pd.DataFrame, summary: Mapping[str, Any], draw: Draw) -> Par
 def _stribeck(points: pd.DataFrame, evaluation: Evaluation, draw: Draw) -> Parts:
     points, table = points.dropna(subset=["mu", "z"]), evaluation.coefficients
     main = table if table.empty else table[_main_rows(table)]
-    if not points.empty:
+    if not points.empty and not _one_condition(points):
         sides = " Thin lines are the envelopes of the single directions." * (len(main) < len(table))
         yield draw(
             partial(point_plots.stribeck, points=points, table=table, main=main.index),

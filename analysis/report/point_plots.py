@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.interpolate import PchipInterpolator
 
 from analysis import uncertainty
 from analysis.coefficients import NOT_FITTED, fits_of
@@ -98,6 +97,8 @@ def _draw_fits(axes: Axes, level: pd.DataFrame, table: pd.DataFrame, main: pd.In
 
 
 def coefficient_curves(figure: Figure, table: pd.DataFrame) -> None:
+    from scipy.interpolate import PchipInterpolator
+
     names = ["c1", "c2"] if table["c2"].any() else ["c1"]
     groups = list(table.groupby(["direction", "operation", "temperature"], dropna=False))
     for axes, name in zip(style.panels(figure, len(names), height=3.4), names, strict=True):

@@ -29,7 +29,12 @@ def signals(figure: Figure, run: Run) -> None:
     rows = [(label, scale, [n for n in names if n in shown]) for label, scale, names in _ROWS]
     rows = [row for row in rows if row[2]]
     figure.set_size_inches(style.WIDTH, 1.3 * len(rows) + 0.9)
-    grid = figure.subplots(len(rows), 2, sharex="col", width_ratios=(3, 2), squeeze=False)
+    # Fixed margins, as working them out for ten plots takes longer than drawing them.
+    figure.set_layout_engine("none")
+    height = figure.get_figheight()
+    margins = {"left": 0.085, "right": 0.985, "top": 1 - 0.6 / height, "bottom": 0.55 / height}
+    spacing = margins | {"wspace": 0.2, "hspace": 0.15, "width_ratios": (3, 2)}
+    grid = figure.subplots(len(rows), 2, sharex="col", squeeze=False, gridspec_kw=spacing)
     outline, duration = run.streamed.outline, run.streamed.duration
     unit, size = ("h", 3600.0) if duration > 7200 else ("s", 1.0)
     time = np.mean(outline.extremes("time"), axis=0) / size
@@ -44,6 +49,7 @@ def signals(figure: Figure, run: Run) -> None:
             )
             part.plot(close_time, scale * close[name], color=colour, lw=0.9)
         whole.set_ylabel(label)
+        whole.yaxis.set_label_coords(-0.125, 0.5)
         _shade(part, run.windows[run.windows["stroke"].isin(numbers)], 1.0, 0.0, 1.0, 0.2)
     _shade(grid[-1, 0], run.windows, size, 0.0, 0.07, 1.0, duration / 1000)
     bottom, top = grid[-1, 0].get_ylim()
@@ -53,7 +59,6 @@ def signals(figure: Figure, run: Run) -> None:
     grid[-1, 0].set_xlabel(f"Time ({unit})")
     grid[-1, 1].set_xlabel("Time (s)")
     grid[-1, 1].locator_params(axis="x", nbins=4)
-    figure.align_ylabels()
     style.top_legend(figure)
 
 

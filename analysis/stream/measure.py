@@ -107,7 +107,8 @@ def sticks_and_slips(samples: Any, sign: float, speed: float, friction: float) -
         return True
     count = len(samples) - 1
     step = np.sqrt(squares / count)
-    if spread / count < (0.04 * friction) ** 2 or cubes / count > -0.8 * step**3:
+    # Fewer samples of plain noise are sometimes as lopsided as a saw-tooth.
+    if count < 80 or spread / count < (0.04 * friction) ** 2 or cubes / count > -0.8 * step**3:
         return False
     drops = rises = before = 0
     for i in range(1, len(samples)):

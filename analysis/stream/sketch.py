@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from analysis.compiled import compiled
-from analysis.stream.records import SAMPLE
+from analysis.stream.records import SAMPLE, joined
 from analysis.stream.strokes import Finished
 from daq.arrays import Array
 
@@ -63,7 +63,7 @@ class Traces:
 
     @property
     def by_stroke(self) -> dict[int, Array]:
-        return dict(self._kept.values())
+        return {number: _thinned(trace) for number, trace in self._kept.values()}
 
     def feed(self, finished: Finished) -> None:
         strokes, main = finished.strokes, finished.windows[finished.windows["main"] == 1]
@@ -86,7 +86,13 @@ def _trace(samples: Array, stroke: Any) -> Array:
     first, stop = np.searchsorted(
         samples["time"], (stroke["start"] - TRACE_MARGIN, stroke["end"] + TRACE_MARGIN)
     )
-    table = samples[first:stop].view(np.float64).reshape(stop - first, -1)
+    trace = samples[first:stop]
+    # Most traces are soon replaced, so only long ones are worth thinning at once.
+    return _thinned(trace) if len(trace) > 4 * TRACE_LENGTH else joined(trace, trace[:0])
+
+
+def _thinned(trace: Array) -> Array:
+    table = trace.view(np.float64).reshape(len(trace), -1)
     width = -(-len(table) // TRACE_LENGTH)
     means = table[: len(table) // width * width].reshape(-1, width, table.shape[1]).mean(axis=1)
     return np.asarray(means.view(SAMPLE)[:, 0])

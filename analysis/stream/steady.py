@@ -10,6 +10,7 @@ SHORTEST_PLATEAU = 4
 MOST_PLATEAUS = MOST_SLICES // SHORTEST_PLATEAU
 PLATEAU_SPREAD = 1.06
 DISTINCT_SPEEDS = 1.15
+WAVERING = 1.35
 STEADY_SPREAD = 1.25
 """Wide enough for the middle half of a crank's stroke."""
 STEEPEST_PLATEAU = 0.6
@@ -28,7 +29,8 @@ def steady_windows(time: Array, travel: Array, share: float) -> tuple[Array, boo
     for speed in speeds:
         least, most = min(least, speed), max(most, speed)
     even = 0 < most < STEADY_SPREAD * least
-    several = count > 1 and fastest > DISTINCT_SPEEDS * slowest
+    # The crests and troughs of a wavering speed are no plateaus of their own.
+    several = count > 1 and fastest > (WAVERING if even else DISTINCT_SPEEDS) * slowest
     if count == 0 or (even and not several):
         windows[0, 0], windows[0, 1] = low, high
         return windows[:1], even

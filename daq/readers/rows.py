@@ -13,7 +13,7 @@ from daq.readers.layout import filled_width, is_data, split
 from daq.readers.numbers import detect_decimal, looks_missing, looks_numeric, to_number
 from daq.readers.source import Column, fold
 
-_TEXT_LINE = re.compile(rb'(?mi)^[ \t"]*(?!nan|-?inf|#n/a|#\w+[!?])[^-+.,;|\d\s"].*\n?')
+_TEXT_LINE = re.compile(rb'(?mi)^[ \t"]*(?!nan|-?inf|#n/a|#\w+[!?])[^-+.,;|(\d\s"\xe2].*\n?')
 _LAST_LINES = 20
 
 
