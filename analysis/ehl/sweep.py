@@ -21,7 +21,7 @@ Outcome: TypeAlias = Solution | str
 """A solution, or why there is none."""
 
 BATCH = 5
-WORTH_A_WORKER = 1.5
+WORTH_A_WORKER = 2.5
 """Seconds of work left for each process, since one takes a good part of that to start."""
 
 

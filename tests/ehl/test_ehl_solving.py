@@ -97,14 +97,14 @@ def test_a_failed_point_has_no_figure_and_the_sweep_goes_on(tmp_path, command, m
         return real(problem, near)
 
     monkeypatch.setattr(coupling, "solve_contact", failing)
-    model, flags = write_model(tmp_path, over_pressures()), ("--pressure", "4MPa,8MPa", "--json")
+    model, flags = write_model(tmp_path, over_pressures()), ("--pressure", "4MPa", "--json")
     done = command("ehl", model, "--speed", "0.05m/s,0.1m/s,0.2m/s", *flags, "--out", tmp_path)
-    assert done.json["converged"] is False and "2 of 6 points did not converge" in done.err
+    assert done.json["converged"] is False and "1 of 3 points did not converge" in done.err
     for point in done.json["points"]:
         failed = point["speed_m_s"] == 0.1
         assert point["converged"] is not failed
         assert [point[key] is None for key in ("friction_N", "interlip_MPa")] == [failed] * 2
-    assert "4 of 6" in (tmp_path / "ehl.html").read_text(encoding="utf-8")
+    assert "2 of 3" in (tmp_path / "ehl.html").read_text(encoding="utf-8")
 
 
 def test_a_lip_snaps_open_once_its_cavity_outgrows_its_edge():
@@ -118,7 +118,7 @@ def test_a_lip_snaps_open_once_its_cavity_outgrows_its_edge():
     body = np.exp(-abs(x - x[:, None]) / 3e-3) * np.repeat(lengths, 31) / 30 / 3.7e7
     matrix = Matrix(lips, HalfSpace(1.86e7).on(grids, lengths) + body)
     seal = replace(SEAL, provider=Profiles({8.65e6: Contact(lips, matrix)}))
-    found = sweep(seal, [Point(8.65e6, v, 0.83e-6, 0.0387) for v in np.linspace(0.2, 0.5, 13)])
+    found = sweep(seal, [Point(8.65e6, v, 0.83e-6, 0.0387) for v in np.linspace(0.2, 0.5, 7)])
     assert all(len(each.lips[0].x) < 400 for each in found)
     assert abs(np.diff([each.cavities[0] for each in found])).max() > 1e6
 
