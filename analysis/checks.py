@@ -14,6 +14,7 @@ from daq.channels import FORCE_ROLES, ROLES
 from daq.rig import Rig
 
 NOTABLE_OFFSET = 0.02
+PLAUSIBLE = (("speed", 10, "speed, over 10 m/s,"), ("pressure", 5e8, "pressure, over 500 MPa,"))
 PLAUSIBLE_CELSIUS = (-80, 300)
 
 _POINT_WARNINGS = {
@@ -81,6 +82,9 @@ def about_signals(run: Run) -> Iterator[str]:
     if left_out := len(counted) - len(run.usable):
         reasons = ", ".join(f"{count} {label}" for label, count in counts.items() if count)
         yield f"{left_out} of {len(run.strokes)} strokes are left out of the points ({reasons})."
+    for name, most, text in PLAUSIBLE:
+        if run.strokes[name].median() > most:
+            yield f"The {text} is more than any bench has. Check the channels' units and gains."
     yield from _about_temperature(run)
 
 

@@ -48,10 +48,10 @@ def typed_leakage(events: Events) -> Array:
 
 
 def notes(events: Events) -> Iterator[str]:
-    gaps = [event for event in events if event["kind"] == "gap"]
+    gaps = [event for event in events if event["kind"] == "gap" and event["samples"]]
     if gaps:
         yield (
-            f"{sum(gap['samples'] or 0 for gap in gaps)} samples were lost while recording, "
+            f"{sum(gap['samples'] for gap in gaps)} samples were lost while recording, "
             f"in {len(gaps)} places."
         )
     told = [event for event in events if event["kind"] in ("alarm", "note", "marker")]

@@ -94,7 +94,7 @@ def main(kind, seconds):
         Path(folder, "rig.toml").write_text(rig(source))
         run = Path(folder, "run")
         recording = sealrig.record(
-            Path(folder, "rig.toml"), run, duration=f"{seconds} s", on_status=note
+            Path(folder, "rig.toml"), run, duration=f"{seconds} s", _on_status=note
         )
         found, later = sealrig.inspect(run), sealrig.analyze(run).strokes
     clock, cpu, memory = np.transpose(log)

@@ -46,7 +46,7 @@ def record(
         notes=notes,
         keep_one_cycle_in=keep_one_cycle_in,
         resume=resume,
-        on_status=_Commentary(),
+        _on_status=_Commentary(),
     )
     if as_json:
         print_json(asdict(recording) | {"folder": str(recording.folder)})

@@ -1,5 +1,6 @@
 """The `sealrig` command."""
 
+import atexit
 import gc
 import io
 import sys
@@ -55,6 +56,9 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     # Loading the large libraries makes objects by the million, and no garbage to look for.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # Threads that wait to run compiled code should not wait for long behind Python code.
+    sys.setswitchinterval(0.0005)
     try:
         app(arguments, prog_name="sealrig")
     except sealrig.InputError as error:

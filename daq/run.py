@@ -32,7 +32,7 @@ class RecordedRun:
             column = rig.channels[role].time or (clock and clock.column)
             if column:
                 with located("channels.time"):
-                    self._connect_time(role, source.find(column), clock)
+                    self._connect_time(role, column, clock)
         self.empty_roles = list(self._indices)
         """The roles in whose columns no number has been met."""
 
@@ -57,8 +57,15 @@ class RecordedRun:
             self._indices[role] = index
             self.calibrations[role] = Calibration(channel.gain or 1.0, channel.offset, unit)
 
-    def _connect_time(self, role: str, index: int, clock: Channel | None) -> None:
+    def _connect_time(self, role: str, column: int | str, clock: Channel | None) -> None:
         source = self.source
+        try:
+            index = source.find(column)
+        except InputError:
+            # One rig file may serve logs with a time column, and logs that keep their own time.
+            if source.has_own_time(self._indices[role]):
+                return
+            raise
         if source.time_base(index) == source.time_base(self._indices[role]):
             channel = clock if clock and clock.column else Channel(column=index + 1)
             self._time_columns[role] = (

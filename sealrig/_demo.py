@@ -98,7 +98,7 @@ def _record(work: Path, report: Report) -> None:
     (work / RIG).write_bytes(live_rig_text(BENCH, SOURCE_KEYS).encode())
     (work / PROGRAMME).write_bytes(STEPS.encode())
     report("Preparing the analysis, which is slow only the first time", 0.0)
-    recording = record(work / RIG, work / RECORDING, programme=work / PROGRAMME, on_status=show)
+    recording = record(work / RIG, work / RECORDING, programme=work / PROGRAMME, _on_status=show)
     if recording.outcome == "stopped":
         raise KeyboardInterrupt
     if recording.outcome == "alarm":

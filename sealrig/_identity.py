@@ -1,6 +1,7 @@
 """Names and hashes of the input files."""
 
 import hashlib
+import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
@@ -24,14 +25,14 @@ def run_names(files: Sequence[Path]) -> list[str]:
     return [f"{file.stem} ({number})" for number, file in enumerate(files, start=1)]
 
 
-def identify(role: str, path: Path) -> InputFile:
+def identify(role: str, path: Path, abandoned: threading.Event | None = None) -> InputFile:
     """A recording's hash is that of its TDMS files together, in the order of their names."""
-    digest = hashlib.sha256()
+    digest, buffer = hashlib.sha256(), memoryview(bytearray(1 << 23))
     with located(path):
         for part in sorted(path.glob("*.tdms")) if path.is_dir() else [path]:
             with part.open("rb") as file:
-                while data := file.read(1 << 22):
-                    digest.update(data)
+                while (size := file.readinto(buffer)) and not (abandoned and abandoned.is_set()):
+                    digest.update(buffer[:size])
     return InputFile(role, path.resolve().name, digest.hexdigest())
 
 

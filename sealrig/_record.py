@@ -59,12 +59,11 @@ def record(
     notes: str = "",
     keep_one_cycle_in: int = 1,
     resume: bool = False,
-    on_status: Listener | None = None,
+    _on_status: Listener | None = None,
 ) -> Recording:
     """Record until the programme or `duration` is over, a limit stops it, or it is interrupted.
 
     `resume` carries on the recording in `out`, with its own programme and labels.
-    `on_status` is called about twice a second, from another thread.
     """
     path, seconds = Path(out), arguments.optional("duration", duration, units.TIME)
     arguments.factor("keep one cycle in", keep_one_cycle_in)
@@ -92,7 +91,7 @@ def record(
     warm_up(plan.rig)
     with (
         _stopped_by_signals(recorder),
-        _reporting(recorder, on_status),
+        _reporting(recorder, _on_status),
         recorder.station.opened(),
         located(path),
         archive.locked(path),
@@ -177,7 +176,7 @@ def _resumed_plan(path: Path, rig: FilePath | None, seconds: float | None) -> Pl
     ).total_seconds()
     # The break must be long enough for the analysis to start afresh after it, as the recorder does.
     start = float(math.ceil(max(since_start, last + PAUSE + 1)))
-    return Plan(bench, steps, seconds, manifest["keep_one_cycle_in"], start, done)
+    return Plan(bench, steps, seconds, manifest["keep_one_cycle_in"], start, done, last)
 
 
 def _take_up(path: Path, recorder: Recorder) -> None:

@@ -1,9 +1,13 @@
 """Takes files and recordings through the streaming path."""
 
+import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,6 +29,8 @@ from sealrig._identity import identify, refuse_copies, run_names, settings_files
 from sealrig._progress import Report
 from sealrig._results import Results
 
+READ_AHEAD = 4
+Item = TypeVar("Item")
 Tap = Callable[[Block, Array], None]
 """Sees each calibrated block, and the samples that it completes."""
 
@@ -64,16 +70,26 @@ def read_run(
 ) -> ReadRun:
     rig = load_rig(rig_file)
     inputs = settings_files(rig_file, rig)
-    with ThreadPoolExecutor(2) as threads, located(file):
+    abandoned = threading.Event()
+    with (
+        ThreadPoolExecutor(1) as hasher,
+        ThreadPoolExecutor(1) as reader,
+        located(file),
+        ExitStack() as stack,
+    ):
+        # After an error, the hash of a large file is not worth waiting for.
+        stack.callback(abandoned.set)
+        identity = hasher.submit(identify, "run", file, abandoned)
         recorded = RecordedRun(file, rig)
-        identity, source = threads.submit(identify, "run", file), recorded.source
+        source = recorded.source
         pipeline = Pipeline(rig, recorded.limits, origin=0.0 if source.keeps_time else np.nan)
         report(f"Reading {file.name}", 0.0)
         # Freeing one large array teaches the C library to keep memory between blocks, and not
         # to fetch it from the system anew for each.
         np.empty(30 << 20, np.uint8)
-        for block in _read_ahead(recorded.blocks(), threads):
-            samples, _ = pipeline.feed(block)
+        binned = ((block, pipeline.bin(block)) for block in recorded.blocks())
+        for block, bins in _read_ahead(binned, reader):
+            samples, _ = pipeline.advance(bins)
             if tap:
                 tap(block, samples)
             report(f"Reading {file.name}", recorded.progress)
@@ -91,6 +107,7 @@ def read_run(
                     "the strokes are those worked out while recording."
                 )
         _refuse_unusable(streamed, recorded)
+        inputs.append(identity.result())
     return ReadRun(
         name,
         rig,
@@ -99,15 +116,15 @@ def read_run(
         source.notes,
         events,
         seal,
-        [*inputs, identity.result()],
+        inputs,
     )
 
 
-def _read_ahead(blocks: Iterator[Block], threads: ThreadPoolExecutor) -> Iterator[Block]:
-    """The next block is read while this one is analysed."""
-    coming = threads.submit(next, blocks, None)
-    while (block := coming.result()) is not None:
-        coming = threads.submit(next, blocks, None)
+def _read_ahead(blocks: Iterator[Item], reader: ThreadPoolExecutor) -> Iterator[Item]:
+    """The next blocks are read, in order, while this one is analysed."""
+    coming = deque(reader.submit(next, blocks, None) for _ in range(READ_AHEAD))
+    while (block := coming.popleft().result()) is not None:
+        coming.append(reader.submit(next, blocks, None))
         yield block
 
 

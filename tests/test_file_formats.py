@@ -73,6 +73,7 @@ def sparse_text(path):
 
 FORMATS = {
     "run.tdms": (tdms, NO_TIME),
+    "no time column.tdms": (tdms, RIG),
     "stamps.tdms": (lambda path: tdms(path, stamps=True), RIG),
     "rates.tdms": (
         lambda path: tdms(path, dict.fromkeys(RUN.columns[1:], 1) | {"p2": 2, "temperature": 100}),

@@ -212,6 +212,10 @@ def test_a_vented_chamber_that_reads_zero_is_not_clipped():
     assert flagged(analyse(table), "clipped") == []
 
 
+def test_millimetres_taken_for_metres_are_noticed():
+    assert warned(analyse(driven(back_and_forth(2, stroke=100, speed=100)), rig=HOUSING), "units")
+
+
 def test_a_wrong_load_sign_is_named():
     table = signals(BENCH, [Step(8e6, 0.1, 3)])
     assert warned(analyse(table.assign(load=-table["load"])), "load's sign looks wrong")

@@ -11,6 +11,8 @@ from daq.arrays import Array
 NOISE_BAND = 10.0
 """Motion of less than this many standard deviations of the position's noise is no motion."""
 
+_NOISE_PER_MEAN_JITTER = (np.pi / 2) ** 0.5 / JITTER_PER_NOISE
+
 LEG = record_type("first last sign band noise")
 """band is the least travel that counted as motion on this leg."""
 
@@ -38,12 +40,12 @@ def find_legs(samples: Any, searches: Any, legs: Any, min_travel: float, last: b
             stop = i - 1 if i == len(samples) or samples[i].edge == AT_END else -1
         if i < len(samples):
             _follow_noise(searches, samples[i].jitter)
-        noise = search.jitter / 0.8 / JITTER_PER_NOISE
+        noise = search.jitter * _NOISE_PER_MEAN_JITTER
         band = max(min_travel, NOISE_BAND * noise)
         restart = i
         if stop < 0:
             place = samples[i].position
-            if search.count == 1 or abs(place - search.anchor_position) > band / 2:
+            if search.count == 1 or abs(place - search.anchor_position) > band:
                 anchor, search.anchor_position = i, place
             elif samples[i].time - samples[anchor].time > PAUSE:
                 stop = restart = (anchor + i + 1) // 2
@@ -78,7 +80,7 @@ def _follow_noise(searches: Any, jitter: float) -> None:
     search.count += 1
     if search.count > 16:
         jitter = min(jitter, 3 * search.jitter + 1e-6)
-    search.jitter += (jitter - search.jitter) / min(search.count, 64)
+    search.jitter += (jitter - search.jitter) * (1 / 64 if search.count > 64 else 1 / search.count)
 
 
 @inner

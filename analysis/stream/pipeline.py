@@ -63,18 +63,23 @@ class Pipeline:
 
     def feed(self, block: Block) -> tuple[Array, Finished]:
         """The samples and the strokes that this block completes."""
-        return self._advance(self._binner.feed(block), last=False)
+        return self.advance(self.bin(block))
+
+    def bin(self, block: Block) -> Array:
+        """The first half of `feed`. It may run ahead of `advance` in another thread."""
+        bins = self._binner.feed(block)
+        for watch in self._watches:
+            watch.feed(bins)
+        return bins
 
     def flush(self) -> Finished:
         """The strokes that the end of the data completes."""
-        return self._advance(self._binner.finish(), last=True)[1]
+        return self.advance(self._binner.finish(), last=True)[1]
 
     def clipped(self) -> dict[str, Array]:
         return {watch.role: watch.intervals() for watch in self._watches}
 
-    def _advance(self, bins: Array, last: bool) -> tuple[Array, Finished]:
-        for watch in self._watches:
-            watch.feed(bins)
+    def advance(self, bins: Array, last: bool = False) -> tuple[Array, Finished]:
         samples = self._balance.feed(bins, last)
         finished = self._finder.feed(samples, last)
         if self._keeps:

@@ -10,6 +10,7 @@ from daq.live.settings import SET_POINTS, Control, Outputs
 from daq.programme import Step
 from daq.sources.base import LiveSource, OutputLine
 
+SAFE_PATIENCE = 2.0
 BLIND_AFTER = 0.5
 """With no position for this many seconds, a rod that sealrig reverses is halted."""
 
@@ -101,11 +102,17 @@ class Drive:
     def make_safe(self) -> list[str]:
         """Write every safe value, motion first. Returns the outputs that could not be written."""
         self.halt()
-        failed = []
-        for name in sorted(self._safe, key=lambda name: name not in ("speed", "enable")):
-            try:
-                written = self._write(name, self._safe[name]) or self._write(name, self._safe[name])
-            except Exception:  # One output's failure must not keep the others from being safe.
-                written = False
-            failed += [name] * (not written)
-        return failed
+        left = sorted(self._safe, key=lambda name: name not in ("speed", "enable"))
+        # A device that is away may be back in a moment.
+        deadline = time.monotonic() + SAFE_PATIENCE
+        while (
+            left := [n for n in left if not self._write_safe(n)]
+        ) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        return left
+
+    def _write_safe(self, name: str) -> bool:
+        try:
+            return self._write(name, self._safe[name])
+        except Exception:  # One output's failure must not keep the others from being safe.
+            return False

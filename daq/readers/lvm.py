@@ -54,6 +54,9 @@ class LvmSource(Source):
     def _x_column(self, index: int) -> int:
         return max(column for column in self._time_columns if column <= index)
 
+    def has_own_time(self, index: int) -> bool:
+        return True
+
     def time_base(self, index: int) -> Hashable:
         if self._x_columns == "No":
             return _cell(self._header, "Delta_X", index)

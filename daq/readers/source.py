@@ -90,6 +90,9 @@ class Source(ABC):
         if text not in self.notes:
             self.notes.append(text)
 
+    def has_own_time(self, index: int) -> bool:
+        return self.keeps_time
+
     def time_base(self, index: int) -> Hashable:
         """Columns with equal time bases have their samples in the same rows."""
         return None

@@ -104,15 +104,19 @@ class TdmsSource(Source):
         except Exception as error:  # npTDMS has no error type of its own.
             raise InputError(f"this TDMS file is damaged ({error}). Export it again.") from None
 
+    def has_own_time(self, index: int) -> bool:
+        return isinstance(self.time_base(index), tuple)
+
     def time_base(self, index: int) -> Hashable:
         channel = self._channels[index]
         return (channel.step, self._offset(channel)) if channel.step > 0 else self._family(channel)
 
     def _family(self, channel: _Channel) -> Hashable:
-        """A channel with no time base goes with the first one of about its length."""
-        first = next(
+        """A channel with no time base goes with one of about its length, a timed one if any."""
+        alike = [
             c for c in self._channels if abs(c.length - channel.length) <= 0.1 * channel.length
-        )
+        ]
+        first = max(alike, key=lambda each: each.step > 0)
         return (first.step, self._offset(first)) if first.step > 0 else first.length
 
     def _offset(self, channel: _Channel) -> float:

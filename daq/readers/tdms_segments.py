@@ -3,7 +3,9 @@
 npTDMS takes far longer for each segment, and raises on the zeros that a power cut can leave.
 """
 
+import os
 import struct
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO, NamedTuple
@@ -69,8 +71,7 @@ def walk(file: BinaryIO) -> Index:
     index, size, layout = Index(), file.seek(0, 2), _Layout()
     head, stretch = b"", None
     while index.whole + LEAD_IN.size <= size:
-        file.seek(index.whole)
-        found = file.read(len(head) or LEAD_IN.size)
+        found = _read_at(file, len(head) or LEAD_IN.size, index.whole)
         if stretch and found == head and index.whole + stretch.size <= size:
             stretch.segments += 1
             index.whole += stretch.size
@@ -85,11 +86,17 @@ def walk(file: BinaryIO) -> Index:
             break
         head, stretch = b"", None
         if index.plain:
-            file.seek(index.whole)
-            head = file.read(LEAD_IN.size + metadata_size)
+            head = _read_at(file, LEAD_IN.size + metadata_size, index.whole)
             stretch = _add_segment(index, layout, toc, head, LEAD_IN.size + length)
         index.whole += LEAD_IN.size + length
     return index
+
+
+def _read_at(file: BinaryIO, size: int, offset: int) -> bytes:
+    if sys.platform != "win32":
+        return os.pread(file.fileno(), size, offset)
+    file.seek(offset)
+    return file.read(size)
 
 
 def _add_segment(

@@ -10,11 +10,11 @@ import numpy as np
 
 from daq.arrays import Array
 from daq.simulator.bench import ZERO_CELSIUS
-from daq.simulator.faults import Fault
 from daq.simulator.files import LOGGED, logged
 from daq.simulator.links import Link
 from daq.simulator.live import LiveBench
 from daq.sources import frames
+from daq.sources.faults import Fault
 
 ROLES = [role for role in LOGGED if role != "time"]
 COLUMNS = [f"{role} [{LOGGED[role][0]}]" for role in ROLES]

@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 from daq import units
 from daq.config import Duration, Length, Section, Word, positive, signed
 from daq.errors import InputError
-from daq.simulator.faults import KINDS, Fault
+from daq.sources.faults import KINDS, Fault
 
 Rate = Annotated[float, positive(units.RATE)]
 Volts = Annotated[float, signed(units.VOLTAGE)]

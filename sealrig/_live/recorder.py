@@ -49,8 +49,10 @@ class Plan:
     keep_one_cycle_in: int = 1
     start: float = 0.0
     done: Done = field(default_factory=Done)
+    interrupted: float = 0.0
+    """Where the data stopped, if the test is being resumed at `start`."""
     watching_only: bool = False
-    """Nothing is driven, limited or recorded, as while the operator zeroes the sensors."""
+    """Nothing is driven, stopped or recorded, as while the operator zeroes the sensors."""
 
 
 class Recorder:
@@ -110,6 +112,9 @@ class Recorder:
         try:
             began = "Connected." if self._plan.watching_only else "Started."
             self._log("start", text="Resumed." if self._plan.start else began)
+            if self._plan.start:
+                gap = {"length_s": self._plan.start - self._plan.interrupted, "samples": None}
+                self._log("gap", time=self._plan.interrupted, stream=MAIN, exact=False, **gap)
             self._keep_raw(self._plan.start)
             for feed in self.station.feeds.values():
                 feed.begin(self._deliver, self._log)
@@ -274,7 +279,7 @@ class Recorder:
             self._alarms = [*self._alarms[-19:], {"time": self.time} | vars(alarm)]
             self._alarmed_until = self.time + LOOK_BACK
             self._keep_raw(-math.inf)
-            if alarm.stops:
+            if alarm.stops and not self._plan.watching_only:
                 self.end("alarm", alarm.text)
 
     def _publish(self) -> None:
