@@ -10,8 +10,8 @@ import pandas as pd
 
 from analysis.contact import findings, tables
 from analysis.contact.loading import Stalled
-from analysis.contact.model import Drawing, load_drawing
 from analysis.contact.solver import Solved, Solver, check_pressure
+from analysis.ehl.model_file import Drawing, load_drawing
 from daq import units
 from daq.arrays import Array
 from daq.errors import InputError, located
@@ -50,7 +50,7 @@ class StaticContact:
             reached = (failure.reached or fitted.loaded).sealed
             self.warnings.append(
                 f"There are no figures from {pressures[len(states)] / 1e6:g} MPa up: "
-                f"{findings.describe(failure)}."
+                f"{findings.describe(failure, drawing.seal)}."
             )
         seal = drawing.seal
         self.summary: dict[str, Any] = (points[0] if len(points) == 1 else {}) | {
@@ -113,19 +113,21 @@ def contact(
     drawing, pressures = load_drawing(Path(model)), _pressures(pressure)
     if out is not None:
         check_free(Path(out), CONTACT_FILES, overwrite)
+    states: list[Solved] = []
+    failure = None
     with reporting(progress) as report:
 
         def reached(sealed: float) -> None:
-            report(f"Solved the section at {sealed / 1e6:.3g} MPa", sealed / pressures[-1])
+            if not states or sealed > states[-1].sealed:
+                report(f"Solved the section at {sealed / 1e6:.3g} MPa", sealed / pressures[-1])
 
         report("Meshing and squeezing the section", 0.0)
-        solver = Solver(drawing.seal, reached)
+        solver = Solver(drawing.seal)
         with located(f"{drawing.path}: section"):
             fitted = findings.fitted(solver)
-        states, failure = [], None
         try:
             for sealed in pressures:
-                states.append(solver.at(sealed))
+                states.append(solver.at(sealed, reached))
         except Stalled as stalled:
             failure = stalled
         results = StaticContact(drawing, pressures, fitted, states, failure)

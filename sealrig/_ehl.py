@@ -154,6 +154,7 @@ def ehl(
     if len(points) == 1 and loaded.settings.stroke:
         points.append(tables.reversed_point(points[0]))
     with reporting(progress) as report:
+        loaded.prepare(max(axes["pressure"]), partial(report, "Solving the section"))
         outcomes = sweep(loaded.seal, points, partial(report, "Solving the film"))
         solved = dict(zip(points, outcomes, strict=True))
         cases = [

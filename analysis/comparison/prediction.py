@@ -53,6 +53,7 @@ def predict(seal: Fitted, factors: Sequence[float], report: Callable[[float], No
                 asked.append((layer, row, load.share * seal.count, point))
     parts = np.zeros((2, len(factors), len(seal.loads)))
     parts[:, :, [bool(labels) for labels in raised]] = np.nan
+    model.prepare(max((point.pressure for *_, point in asked), default=0.0), report)
     outcomes = sweep(model.seal, [point for *_, point in asked], report)
     for (layer, row, share, _), outcome in zip(asked, outcomes, strict=True):
         if isinstance(outcome, Solution) and not outcome.blown_open:

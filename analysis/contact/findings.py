@@ -16,13 +16,17 @@ FEWEST_NODES = 7
 MINOR_LIP = 0.02
 """A lip with less than this share of the load needs no fine mesh."""
 LARGE_STRETCH = 2.0
+CRUSHING = 12.0
+"""From this many shear moduli of pressure, it is the groove's corners that stop a solve."""
 
 FLAG_WARNINGS = {
     "coarse-lip": "a lip has too few nodes for a trustworthy length and peak. Raise mesh_density",
     "lip-leaks": "a lip lets the fluid by, and the cavity behind it is taken as filled",
-    "lifted": "the fluid has got beneath the ring, which seals only on the downstream wall",
+    "unseated": "the fluid has got beneath the ring, which seals only on the downstream wall",
     "folded": "the rubber has folded shut on itself. The stress in the fold depends on the mesh, "
     "and oil trapped there would hold it open",
+    "crushed-corner": "the rubber fills a corner of the groove more tightly than the mesh can "
+    "follow, so the contact next to it is uncertain. A real ring may extrude here",
     "large-strain": "over 1 % of the rubber is stretched or squeezed more than twofold, where "
     "Mooney–Rivlin constants are seldom valid",
 }
@@ -51,6 +55,13 @@ def _strained_share(solved: Solved) -> float:
     return float(volume[strained].sum() / volume.sum())
 
 
+def _is_crushed(solved: Solved) -> bool:
+    """Only the rim's nodes feel the walls, so a crushed element can bulge through them."""
+    seal, places = solved.body.seal, solved.body.mesh.nodes + solved.loaded.state.moved
+    beyond = np.maximum(seal.walls[:2] - places, places - seal.walls[2:])
+    return bool(beyond.max() > 1e-3 * seal.depth)
+
+
 def flags(solved: Solved) -> list[str]:
     least = MINOR_LIP * sum(lip.line_load for lip in solved.lips)
     state = solved.loaded.state
@@ -60,8 +71,9 @@ def flags(solved: Solved) -> list[str]:
             len(lip.nodes) < FEWEST_NODES and lip.line_load > least for lip in solved.lips
         ),
         "lip-leaks": solved.cavities.any(),
-        "lifted": not seated[state.reactions[BOTTOM] > 0].max(initial=0) > solved.sealed,
+        "unseated": not seated[state.reactions[BOTTOM] > 0].max(initial=0) > solved.sealed,
         "folded": len(state.fold_keys) > 0,
+        "crushed-corner": _is_crushed(solved),
         "large-strain": _strained_share(solved) > 0.01,
     }
     return [flag for flag, present in raised.items() if present]
@@ -83,9 +95,11 @@ def state_warnings(states: Sequence[Solved]) -> list[str]:
     return found
 
 
-def describe(failure: Stalled) -> str:
+def describe(failure: Stalled, seal: Seal) -> str:
     """As part of a sentence: how far the solve got, why it stopped, and what may help."""
     remedy = "Try another mesh_density, or round the section's sharp corners"
+    if failure.reached and failure.reached.sealed > CRUSHING * seal.rubber.shear:
+        remedy = "That is too much for so soft a rubber. Check its modulus and the pressure"
     if failure.cause == BLOW_BY:
         remedy = "Give the ring more squeeze, and check which way round it is drawn"
     if failure.cause == NO_SQUEEZE:
@@ -106,4 +120,4 @@ def fitted(solver: Solver) -> Solved:
     try:
         return solver.squeezed()
     except Stalled as failure:
-        raise InputError(f"{describe(failure)}.") from None
+        raise InputError(f"{describe(failure, solver.seal)}.") from None

@@ -26,6 +26,9 @@ from daq.errors import InputError
 HIGHEST_PRESSURE = 200e6
 _SCOUTING_DENSITY = 0.5
 
+Report = Callable[[float], None]
+"""Is told each sealed pressure that is reached on the way."""
+
 
 def check_pressure(sealed: float) -> None:
     if sealed > HIGHEST_PRESSURE:
@@ -99,8 +102,6 @@ class Solver:
     """Its methods raise `Stalled` where they find no equilibrium."""
 
     seal: Seal
-    report: Callable[[float], None] | None = None
-    """Is told each sealed pressure that is reached on the way."""
     _kept: dict[str, Solved] = field(default_factory=dict)
     _failed: dict[str, Stalled] = field(default_factory=dict)
 
@@ -145,23 +146,24 @@ class Solver:
         key = cache.key(self._key, self.body.mesh.nodes, self.body.mesh.triangles)
         return self._solved(key, partial(loading.squeeze, self.body))
 
-    def _climb(self, sealed: float, step: Callable[[Body, Loaded, float, float], Loaded]) -> Solved:
+    def _climb(
+        self, sealed: float, step: Callable[[Body, Loaded, float, float], Loaded], report: Report
+    ) -> Solved:
         solved = self.squeezed()
         for pressure in (*_ladder(self.seal.rubber.shear, sealed), sealed) if sealed else ():
             tolerance = EXACT if pressure == sealed else ROUGH
             key = cache.key(solved.key, step.__name__, pressure, tolerance)
             solved = self._solved(key, partial(step, self.body, solved.loaded, pressure, tolerance))
-            if self.report:
-                self.report(pressure)
+            report(pressure)
         return solved
 
-    def at(self, sealed: float) -> Solved:
+    def at(self, sealed: float, report: Report = lambda _: None) -> Solved:
         """With no pressure between the lips, unless one lets the fluid by."""
-        return self._climb(sealed, pressures.pressurise)
+        return self._climb(sealed, pressures.pressurise, report)
 
-    def graded(self, sealed: float) -> Solved:
+    def graded(self, sealed: float, report: Report = lambda _: None) -> Solved:
         """With the pressure falling by equal steps from lip to lip, as far as they hold it."""
-        return self._climb(sealed, pressures.pressurise_evenly)
+        return self._climb(sealed, pressures.pressurise_evenly, report)
 
     def with_cavities(self, start: Solved, cavities: Array) -> Solved:
         """From `start`, with a pressure for each of its cavities, as far as the lips hold it."""

@@ -4,15 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.ehl.cavities import Search
 from analysis.ehl.film import State
 from analysis.ehl.problem import Point, Problem, Properties
 from analysis.ehl.solution import Solution
 from analysis.ehl.solver import solve_contact
 from analysis.ehl.static import ContactProvider, NotConverged
 
-MOST_ROUNDS = 30
-CAVITY_TOLERANCE = 0.003
-"""How far the cavity pressures of contact and film may differ, as a share of the peak pressure."""
+MOST_ROUNDS = 40
+CAVITY_TOLERANCE, FIRST_REACH, WORST_MISS = 0.004, 0.15, 0.03
+"""Shares of the peak pressure: the last and the longest step of a cavity's pressure, and how far
+contact and film may still differ on it. More is left only where the section snaps or lifts."""
 
 
 @dataclass(frozen=True)
@@ -38,24 +40,27 @@ def solve(seal: Seal, point: Point, near: State | None = None) -> tuple[Solution
 def _coupled(
     seal: Seal, point: Point, near: State | None, supply: float | None
 ) -> tuple[Solution, State]:
-    """Feeds the cavity pressures back to the contact, with Aitken's relaxation."""
-    assumed, last_miss, relaxation = None, None, 1.0
+    """Solves contact and film in turn, until their cavity pressures agree."""
+    wanted, search = None, None
     for _ in range(MOST_ROUNDS):
-        contact = seal.provider.at(point.pressure, None if assumed is None else assumed.tolist())
+        contact = seal.provider.at(point.pressure, wanted)
         with np.errstate(all="ignore"):
             solution, near = solve_contact(Problem(seal.properties, contact, point, supply), near)
-        found = np.array(solution.cavities)
-        if not (seal.provider.follows_cavities and len(found)):
+        solution, found = (
+            replace(solution, contact_flags=contact.flags),
+            np.array(solution.cavities),
+        )
+        if contact.cavities is None or not len(found):
             return solution, near
-        if assumed is None or len(assumed) != len(found):
-            assumed, last_miss = found, None
-            continue
-        miss = found - assumed
-        if abs(miss).max() <= CAVITY_TOLERANCE * max(lip.pressure.max() for lip in contact.lips):
-            return solution, near
-        if last_miss is not None and (change := miss - last_miss).any():
-            relaxation *= -float(last_miss @ change / (change @ change))
-            relaxation = min(max(relaxation, 0.05), 2.0) if relaxation > 0 else 1.0
-        assumed = np.maximum(assumed + relaxation * miss, seal.properties.cavitation)
-        last_miss = miss
+        # The structure takes no notice of the slight suction in a cavitated cavity.
+        found, peak = np.maximum(found, 0.0), max(lip.pressure.max() for lip in contact.lips)
+        search = search or Search(CAVITY_TOLERANCE * peak, FIRST_REACH * peak)
+        if (step := search.next(contact.cavities, found, solution.friction)) is not None:
+            wanted = step.tolist()
+        elif abs(found - contact.cavities).max() > WORST_MISS * peak:
+            break
+        else:
+            return replace(
+                solution, contact_flags=contact.flags + search.held * ("cavity-limit",)
+            ), near
     raise NotConverged("the cavity pressures and the static contact do not settle")

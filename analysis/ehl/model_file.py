@@ -1,21 +1,28 @@
 """The seal model file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from analysis.contact.findings import fit_warnings
+from analysis.contact.material import Material
+from analysis.contact.seal import Seal as Ring
+from analysis.contact.sections import SectionTable
+from analysis.contact.solver import Solver
 from analysis.ehl.compliance import HalfSpace, Local
 from analysis.ehl.coupling import Seal
 from analysis.ehl.matrix_file import COMPLIANCE, read_matrices
 from analysis.ehl.problem import Properties
 from analysis.ehl.profile import Profiles
 from analysis.ehl.profile_file import read_profile
+from analysis.ehl.section import SolvedSection
 from analysis.ehl.static import Compliance, Contact, ContactProvider
 from daq import units
-from daq.config import Length, Pressure, Section, Word, parse_toml, positive, signed
+from daq.config import Length, Section, Word, parse_toml, positive, signed
 from daq.encoding import read_text
 from daq.errors import InputError, located
 from daq.fluid import Fluid
@@ -46,11 +53,6 @@ def _compliance(text: Any) -> float | str:
     return text.strip() if named else units.parse_positive(text, COMPLIANCE)
 
 
-class Material(Section):
-    modulus: Pressure
-    poisson: float = Field(default=0.499, ge=0, le=0.5)
-
-
 class Surface(Section):
     roughness: Annotated[float, PlainValidator(_roughness)]
     asperity_radius: Length
@@ -77,7 +79,9 @@ class ContactFiles(Section):
     compliance: Annotated[float | str | None, PlainValidator(_compliance)] = None
 
 
-class ModelFile(Section):
+class DrawingFile(Section):
+    """The model file, with no more required than the static contact needs."""
+
     format_version: int = MODEL_FORMAT_VERSION
     name: str = ""
     example: bool = False
@@ -86,9 +90,39 @@ class ModelFile(Section):
     stroke: Length | None = None
     inlet: Annotated[Literal["flooded", "starved"], Word] = "flooded"
     material: Material
+    surface: Surface | None = None
+    fluid: FilmFluid | None = None
+    contact: ContactFiles | None = None
+    section: SectionTable | None = None
+
+    @model_validator(mode="after")
+    def _has_one_contact(self) -> Self:
+        if self.contact and self.section:
+            raise InputError("[contact] and [section] do the same job. Keep one.")
+        return self
+
+    def warnings(self, path: Path) -> list[str]:
+        example = f"{path.name} is an EXAMPLE model, and describes no real seal."
+        return [example] * self.example + (self.material.warnings if self.section else [])
+
+
+class ModelFile(DrawingFile):
     surface: Surface
     fluid: FilmFluid
-    contact: ContactFiles
+
+
+File = TypeVar("File", bound=DrawingFile)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A model's ring in its groove."""
+
+    path: Path
+    text: str
+    name: str
+    seal: Ring
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -102,6 +136,12 @@ class Model:
     @property
     def name(self) -> str:
         return self.settings.name or self.path.stem
+
+    def prepare(self, sealed: float, report: Callable[[float], None]) -> None:
+        """Solve the section, if there is one, up to this pressure in Pa."""
+        if isinstance(self.seal.provider, SolvedSection):
+            with located(f"{self.path}: section"):
+                self.seal.provider.prepare(sealed, report)
 
     def viscosity(self, temperature: float) -> float:
         """Pa·s at `temperature` in K, or at the file's own if that is NaN."""
@@ -121,14 +161,31 @@ class Model:
         return viscosity
 
 
-def load_model(path: Path) -> Model:
+def _read(path: Path, kind: type[File]) -> tuple[str, File, Ring | None]:
     with located(path):
         text = read_text(path)
-        settings = parse_toml(text, ModelFile, MODEL_FORMAT_VERSION)
+        file = parse_toml(text, kind, MODEL_FORMAT_VERSION)
+        if file.section is None:
+            return text, file, None
+        with located("section"):
+            return text, file, file.section.seal(file.diameter, file.position, file.material.rubber)
+
+
+def load_drawing(path: Path) -> Drawing:
+    text, file, ring = _read(path, DrawingFile)
+    if ring is None:
+        raise InputError(f"{path}: [section] is missing. Add the ring's and the groove's sizes.")
+    return Drawing(
+        path, text, file.name or path.stem, ring, file.warnings(path) + fit_warnings(ring)
+    )
+
+
+def load_model(path: Path) -> Model:
+    text, settings, ring = _read(path, ModelFile)
     surface, material = settings.surface, settings.material
     properties = Properties(
         diameter=settings.diameter,
-        modulus=material.modulus / (1 - material.poisson**2),
+        modulus=material.young / (1 - material.poisson**2),
         asperity_radius=surface.asperity_radius,
         asperity_density=surface.asperity_density,
         friction=surface.friction,
@@ -136,10 +193,18 @@ def load_model(path: Path) -> Model:
         cavitation=settings.fluid.cavitation_pressure,
         starved=settings.inlet == "starved",
     )
-    provider, warnings = _from_files(path, settings.contact, HalfSpace(properties.modulus))
-    if settings.example:
-        warnings.insert(0, f"{path.name} is an EXAMPLE model, and describes no real seal.")
-    return Model(path, text, settings, Seal(properties, provider), warnings)
+    if settings.contact:
+        provider, warnings = _from_files(path, settings.contact, HalfSpace(properties.modulus))
+    elif ring:
+        provider, warnings = SolvedSection(Solver(ring)), fit_warnings(ring)
+    else:
+        raise InputError(
+            f"{path}: contact is missing. Add [contact] with a profile file, or [section] with "
+            "the ring's sizes."
+        )
+    return Model(
+        path, text, settings, Seal(properties, provider), settings.warnings(path) + warnings
+    )
 
 
 def _from_files(

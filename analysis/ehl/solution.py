@@ -45,6 +45,7 @@ class Solution:
     """The static gap at the inlet holds a thick film back."""
     grid_error: float = float("nan")
     """The relative change of the results on the last doubling of the grid."""
+    contact_flags: tuple[str, ...] = ()
 
     @property
     def asperity_friction(self) -> float:

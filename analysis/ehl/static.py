@@ -41,6 +41,10 @@ class Contact:
 
     lips: tuple[Lip, ...]
     compliance: Compliance
+    cavities: Array | None = None
+    """The pressures between the lips that it was solved with, if it follows them. They fall short
+    of those asked for where the lips cannot hold them."""
+    flags: tuple[str, ...] = ()
 
 
 class ContactProvider(Protocol):

@@ -21,6 +21,7 @@ Outcome: TypeAlias = Solution | str
 """A solution, or why there is none."""
 
 BATCH = 5
+"""Points that start from each other. Those of a section take seconds, and go one by one."""
 WORTH_A_WORKER = 2.5
 """Seconds of work left for each process, since one takes a good part of that to start."""
 
@@ -32,7 +33,7 @@ def sweep(
     workers: int | None = None,
 ) -> list[Outcome]:
     """`report` gets the share that is done. `workers` fixes the number of extra processes."""
-    pending = deque(_batches(points))
+    pending = deque(_batches(points, 1 if seal.provider.follows_cavities else BATCH))
     batches, distinct = list(pending), len(set(points))
     done: dict[Point, Outcome] = {}
     waiting: list[Thread] = []
@@ -71,14 +72,14 @@ def solve_batch(seal: Seal, points: Sequence[Point]) -> dict[Point, Outcome]:
     return outcomes
 
 
-def _batches(points: Sequence[Point]) -> Iterator[list[Point]]:
+def _batches(points: Sequence[Point], size: int) -> Iterator[list[Point]]:
     """Neighbours in one direction, with each distinct point once."""
     ordered = sorted(
         set(points), key=lambda p: (p.speed > 0, p.pressure, p.viscosity, p.roughness, p.speed)
     )
     for _, group in groupby(ordered, key=lambda point: point.speed > 0):
         alike = list(group)
-        yield from (alike[start : start + BATCH] for start in range(0, len(alike), BATCH))
+        yield from (alike[start : start + size] for start in range(0, len(alike), size))
 
 
 def _cores() -> int:

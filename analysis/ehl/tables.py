@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.contact.findings import FLAG_WARNINGS as SECTION_WARNINGS
 from analysis.ehl.model_file import Model
 from analysis.ehl.problem import Point
 from analysis.ehl.roughness import THINNEST_FITTED
@@ -29,7 +30,9 @@ FLAG_WARNINGS = {
     "narrow-inlet": "have a film that is limited by the model's gap at the inlet. Their flow may "
     "be too low, and their friction uncertain",
     "coarse-grid": f"still changed by more than {ACCURACY:.1%} on the finest grid",
-}
+    "cavity-limit": "have a cavity at the most that its lips hold, where the film would take more. "
+    "Their figures are those just before a lip lifts off",
+} | {flag: f"have a section in which {text}" for flag, text in SECTION_WARNINGS.items()}
 _FIGURES = [
     *("friction_N", "asperity_friction_N", "viscous_friction_N", "flow_mm3_s"),
     *("leakage_mm3_per_stroke", "net_leakage_mm3_per_cycle", "min_film_um", "grid_error"),
@@ -73,7 +76,7 @@ def flags(outcome: Outcome) -> list[str]:
         "narrow-inlet": outcome.narrow_inlet,
         "coarse-grid": outcome.grid_error > ACCURACY,
     }
-    return [flag for flag, present in raised.items() if present]
+    return [flag for flag, present in raised.items() if present] + [*outcome.contact_flags]
 
 
 def flag_warnings(labels: pd.Series) -> list[str]:

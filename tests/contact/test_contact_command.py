@@ -80,7 +80,7 @@ def test_a_failed_solve_names_the_pressure_reached_and_gives_nothing_beyond(
 
 def test_a_cup_fitted_backward_is_flagged(command, tmp_path):
     model = example(tmp_path, "x-ring", 0.25, points=BACKWARD_CUP, **WIDE_GROOVE)
-    assert "lifted" in command("contact", model, "--pressure", "1bar", "--json").json["flags"]
+    assert "unseated" in command("contact", model, "--pressure", "1bar", "--json").json["flags"]
 
 
 def test_a_lip_that_faces_away_is_blown_by(command, tmp_path):

@@ -163,7 +163,7 @@ class Swelling:
         self.asked = (sealed, *(cavities or [0.0]), 0.0)
         ends = zip(self.asked, self.asked[1:], strict=False)
         lips = tuple(Lip(S * 1e-3, a + (b - a) * S + 5e6 * ARCH) for a, b in ends)
-        return Contact(lips, Local(1e-10))
+        return Contact(lips, Local(1e-10), np.array(self.asked[1:-1]))
 
 
 @pytest.mark.parametrize("speed", [-0.05, 0.05])

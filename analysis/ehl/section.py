@@ -1,0 +1,48 @@
+"""Static contact that is solved from the seal's section, and follows the cavities' pressures."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.contact import findings
+from analysis.contact.loading import Stalled
+from analysis.contact.solver import Solved, Solver, check_pressure
+from analysis.ehl.compliance import Matrix
+from analysis.ehl.static import Contact, Lip, NotConverged
+
+
+@dataclass
+class SolvedSection:
+    """A ContactProvider."""
+
+    solver: Solver
+    follows_cavities: bool = True
+    lowest_pressure: float = 0.0
+    _last: Solved | None = None
+
+    def check(self, sealed: float, tolerance: float = 0.0) -> None:
+        check_pressure(sealed)
+
+    def prepare(self, sealed: float, report: Callable[[float], None]) -> None:
+        """Solve the steps that all points up to this pressure share, before workers repeat them."""
+        report(0.0)
+        findings.fitted(self.solver)
+        # Each point that a failure concerns reports it.
+        with suppress(Stalled):
+            self.solver.graded(sealed, lambda reached: report(reached / sealed))
+
+    def at(self, sealed: float, cavities: Sequence[float] | None = None) -> Contact:
+        try:
+            if cavities is None or self._last is None:
+                solved = self.solver.graded(max(sealed, 0.0))
+            else:
+                solved = self.solver.with_cavities(self._last, np.maximum(cavities, 0.0))
+        except Stalled as failure:
+            if cavities is not None:
+                raise NotConverged("the section has no shape at its cavity pressures") from None
+            raise NotConverged(findings.describe(failure, self.solver.seal)) from None
+        self._last, lips = solved, tuple(Lip(lip.x, lip.pressure) for lip in solved.lips)
+        flags = tuple(flag for flag in findings.flags(solved) if flag != "lip-leaks")
+        return Contact(lips, Matrix(lips, solved.compliance), solved.cavities, flags)
