@@ -21,6 +21,10 @@ def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
+def tinted(text: str, tint: str) -> str:
+    return f'<b style="color: {tint}">{text}</b>'
+
+
 class _PlainAxis(pg.AxisItem):  # type: ignore[misc]
     """A logarithmic axis labelled 0.1, 0.2, 0.5, 1, as others would run together."""
 
@@ -58,10 +62,8 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._follow_palette()
         return plot
 
-    def legend(self, plot: Any, columns: int = 1, left: bool = False) -> None:
-        plot.addLegend(
-            offset=(4 if left else -4, 1), colCount=columns, verticalSpacing=-6, labelTextSize="8pt"
-        )
+    def legend(self, plot: Any, columns: int = 1) -> None:
+        plot.addLegend(offset=(-4, 1), colCount=columns, verticalSpacing=-6, labelTextSize="8pt")
         self._follow_palette()
 
     def changeEvent(self, event: QEvent) -> None:

@@ -166,12 +166,16 @@ class Table(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setResizeContentsPrecision(30)
 
     def fill(self, frame: pd.DataFrame, headings: Mapping[str, str]) -> None:
         self._model = _FrameModel(frame, headings)
         self.setModel(self._model)
         self.resizeColumnsToContents()
+        # Only the first rows are measured, and later figures may have more digits.
+        for number in range(len(headings)):
+            self.setColumnWidth(number, self.columnWidth(number) + 12)
 
     def chosen_rows(self) -> list[int]:
         spans = list(self.selectionModel().selection()) if self.model() else []  # type: ignore[call-overload]

@@ -9,8 +9,10 @@ from gui import theme
 from sealrig._live.monitor import Picture
 
 SPANS = {"10 s": 10.0, "30 s": 30.0, "2 min": 120.0}
+# The label is the key, as a legend would cover the curves.
+_P1, _P2 = theme.tinted("p1", theme.BLUE), theme.tinted("p2", theme.ORANGE)
 ROWS = {
-    "Pressure<br>(MPa)": {"p1": 1e-6, "p2": 1e-6},
+    f"{_P1}, {_P2}<br>(MPa)": {"p1": 1e-6, "p2": 1e-6},
     "Position<br>(mm)": {"position": 1e3},
     "Speed<br>(m/s)": {"speed": 1.0},
     "Load<br>(kN)": {"load": 1e-3},
@@ -27,10 +29,8 @@ def add_rows(plots: theme.Plots, x_label: str) -> dict[str, tuple[Any, Any, floa
         plot.getAxis("left").setWidth(ROW_AXIS_WIDTH)
         plots.ci.layout.setRowStretchFactor(number - 1, 14 if number == len(ROWS) else 10)
         plot.disableAutoRange()
-        if len(scales) > 1:
-            plots.legend(plot, columns=2, left=True)
         for index, (name, scale) in enumerate(scales.items()):
-            signals[name] = plot, plot.plot(pen=theme.colour(index), name=name), scale
+            signals[name] = plot, plot.plot(pen=theme.colour(index)), scale
         plot.setXLink(None if number == 1 else signals["p1"][0])
     return signals
 
@@ -106,6 +106,8 @@ class CourseChart(theme.Plots):
         )
         # A dry seal's flat line must not be blown up into its noise.
         plots[1].setLimits(minYRange=1.0)
+        for plot in plots:
+            plot.setLimits(xMin=0)
 
     def draw(self, picture: Picture) -> None:
         distance, friction, leakage = picture.course.T

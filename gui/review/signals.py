@@ -9,6 +9,9 @@ from gui.live.charts import ROWS, add_rows, fit_range
 from sealrig._review import Review
 
 MOST_WINDOWS = 600
+KEY = (
+    f"Windows: {theme.tinted('in a point', theme.GREEN)}, {theme.tinted('not in one', theme.PINK)}"
+)
 DOTS_BELOW = 150
 """With fewer samples than this in view, each gets a dot."""
 
@@ -20,13 +23,9 @@ class SignalPlots(theme.Plots):
         self._top, friction = self.signals["p1"][0], self.signals["friction"][0]
         for plot, _, _ in self.signals.values():
             plot.setMouseEnabled(x=True, y=False)
-        self.legend(friction, columns=2, left=True)
         self.windows = {
-            used: friction.plot(pen=pg.mkPen(tint, width=5), connect="pairs", name=name)
-            for used, tint, name in (
-                (True, theme.GREEN, "window in a point"),
-                (False, theme.RED, "left out"),
-            )
+            used: friction.plot(pen=pg.mkPen(tint, width=5), connect="pairs")
+            for used, tint in ((True, theme.GREEN), (False, theme.PINK))
         }
         shade = QColor(theme.ORANGE)
         shade.setAlpha(60)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QCheckBox,
     QFileDialog,
+    QLabel,
     QListWidget,
     QMessageBox,
     QSplitter,
@@ -18,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from gui import theme
 from gui.review.rig_dialog import RigDialog
-from gui.review.signals import SignalPlots
+from gui.review.signals import KEY, SignalPlots
 from gui.tasks import TaskBar
 from gui.widgets import TOML, PathField, Table, boxed, button, choice, column, entry, label, row
 from sealrig._curves import point_curves
@@ -27,7 +28,7 @@ from sealrig._rig_form import RigForm
 
 _FORCES = {"speed_m_s": "Speed (m/s)", "pressure_MPa": "p (MPa)", "friction_N": "Friction (N)"}
 STROKES = {
-    "stroke": "No.",
+    "stroke": "Stroke",
     "direction": "Direction",
     "start_s": "Start (s)",
     **_FORCES,
@@ -118,7 +119,7 @@ class ReviewView(QWidget):
         zooming = row(
             self.runs,
             self._whole,
-            label("Wheel to zoom, drag to move."),
+            QLabel(f"Wheel to zoom. {KEY}"),
             None,
             self.replay,
             self._pace,
