@@ -9,7 +9,7 @@ import pandas as pd
 from analysis import hyperbola
 from analysis.fit_uncertainty import coefficient_errors
 from analysis.flags import Flag, has, union
-from analysis.levels import levels_of, speed_levels, temperature_levels
+from analysis.levels import LEVEL_TOLERANCE, levels_of, speed_levels, temperature_levels
 from analysis.stribeck import LOWEST_WORKING_PRESSURE
 from daq.errors import InputError
 
@@ -131,13 +131,13 @@ def _describe(series: pd.DataFrame, level: pd.DataFrame) -> dict[str, Any]:
     row |= series[["pressure", "sealing_pressure", "viscosity"]].mean().to_dict()
     for name in ("speed", "z", "temperature"):
         row |= {f"{name}_min": series[name].min(), f"{name}_max": series[name].max()}
-    slow = series["speed"] < SLOW_SPEED * (1 - MISFIT)
+    slow = series["speed"] < SLOW_SPEED * (1 - LEVEL_TOLERANCE)
     c4_motor = series["c4_motor"].mean()
     flags = Flag(union(series["flags"])) & (Flag.UNEQUAL_SPEEDS | Flag.UNCERTAIN | Flag.STICK_SLIP)
     if first["direction"] != "both" or np.isfinite(c4_motor):
         flags |= 0 if _zero_ruled_out(level) else Flag.ZERO_UNVERIFIED
     uncorrected = np.isclose(row["sealing_pressure"], row["pressure"])
-    if uncorrected and row["pressure"] < LOWEST_WORKING_PRESSURE * (1 - MISFIT):
+    if uncorrected and row["pressure"] < LOWEST_WORKING_PRESSURE * (1 - LEVEL_TOLERANCE):
         flags |= Flag.LOW_PRESSURE
     origins = set(series["origin"])
     return row | {

@@ -180,7 +180,8 @@ def _curves(points: pd.DataFrame, summary: Mapping[str, Any], draw: Draw) -> Par
         yield (
             Listing(f"The shapes of the curves over {over}.", shapes)
             if shapes.rows
-            else f"No curve has three levels of {over}, so the data show no shape and no {turn}."
+            else f"No curve holds three levels of {over} with all else the same, "
+            f"so the data show no shape and no {turn}."
         )
 
 
@@ -248,9 +249,11 @@ def _seals(points: pd.DataFrame, draw: Draw) -> Parts:
 
 
 def _uncertainty(points: pd.DataFrame, draw: Draw) -> Parts:
-    if (points["friction_u"] > 0).any():
+    if (points["friction_u"] > 1.000001 * points["scatter"]).any():
         yield draw(
             partial(point_plots.budget, points=points),
             "The budget, averaged over speeds. Each bar is split by its sources' shares of the "
             "variance. Errors common to the two directions cancel in “both”.",
         )
+    elif points["friction_u"].notna().any():
+        yield "No sensor's accuracy is stated, so the uncertainties are those of scatter alone."

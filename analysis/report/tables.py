@@ -142,6 +142,8 @@ def runs(found: Sequence[Mapping[str, Any]]) -> Table:
 
 
 def _records(frame: pd.DataFrame) -> list[Mapping[str, Any]]:
+    if "flags" in frame:
+        frame = frame.assign(flags=frame["flags"].str.replace(";", ", "))
     return list(frame.to_dict("records"))
 
 

@@ -88,10 +88,11 @@ class NiSource(LiveSource):
         analog.in_stream.input_buf_size = buffer = self._count * READS_PER_SECOND * BUFFER_SECONDS
         analog.control(constants.TaskMode.TASK_RESERVE)
         self._facts = {"rate_asked_Hz": options.rate}
-        with suppress(errors.DaqError):  # Cards that sample all channels at once have none.
+        with suppress(errors.Error):  # Cards that sample all channels at once have none.
             self._facts["channel_delay_s"] = 1 / analog.timing.ai_conv_rate
         devices = {physical(options, name).split("/")[0] for name in self.columns}
-        self.simulated = any(nidaqmx.system.Device(name).is_simulated for name in devices)
+        with suppress(errors.Error):
+            self.simulated = any(nidaqmx.system.Device(name).is_simulated for name in devices)
         for name, position in self._encoders.items():
             self._tasks.append(counter := nidaqmx.Task())
             counter.ci_channels.add_ci_lin_encoder_chan(

@@ -59,7 +59,7 @@ class NiOutputs:
             # One that expired when an earlier recorder died would still block the outputs.
             watchdog.clear_expiration()
             watchdog.start()
-        except errors.DaqError:
+        except errors.Error:
             if watchdog is not None:
                 watchdog.close()
             return False
