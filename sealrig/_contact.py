@@ -17,6 +17,7 @@ from daq.arrays import Array
 from daq.errors import InputError, located
 from sealrig import _arguments as arguments
 from sealrig._arguments import FilePath
+from sealrig._ehl import listed_items
 from sealrig._output import check_free, staged
 from sealrig._progress import Report, reporting
 
@@ -138,8 +139,7 @@ def contact(
 
 
 def _pressures(given: str | Iterable[str]) -> list[float]:
-    texts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    items = [item for text in texts for item in units.split_list(text)]
+    items = listed_items(given)
     # Rounded, so that 1 MPa and 10 bar are one pressure.
     values = {round(arguments.not_negative("pressure", item, units.PRESSURE), 3) for item in items}
     if not 0 < len(values) <= MOST_PRESSURES:

@@ -129,12 +129,13 @@ def ehl(
     loaded = load_model(Path(model))
     axes = {
         "operation": [
-            SIGNS[arguments.choice("operation", word, SIGNS)] for word in _items(operation)
+            SIGNS[arguments.choice("operation", word, SIGNS)] for word in listed_items(operation)
         ],
         "temperature": _temperatures(loaded, temperature),
         "roughness": _roughnesses(loaded, roughness),
         "pressure": [
-            arguments.not_negative("pressure", text, units.PRESSURE) for text in _items(pressure)
+            arguments.not_negative("pressure", text, units.PRESSURE)
+            for text in listed_items(pressure)
         ],
         "speed": _speeds(speed),
     }
@@ -168,13 +169,13 @@ def ehl(
     return results
 
 
-def _items(given: Listed) -> list[str]:
+def listed_items(given: Listed) -> list[str]:
     texts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return [item for text in texts for item in units.split_list(text)]
 
 
 def _speeds(given: Listed) -> list[float]:
-    values = arguments.listed("speed", _items(given), units.SPEED)
+    values = arguments.listed("speed", listed_items(given), units.SPEED)
     if max(values, default=0) > FASTEST:
         raise InputError(f"speed: {max(values):g} m/s is above {FASTEST:g} m/s. Check its unit.")
     return values
@@ -183,7 +184,7 @@ def _speeds(given: Listed) -> list[float]:
 def _roughnesses(model: Model, given: Listed | None) -> list[float]:
     if given is None:
         return [model.settings.surface.roughness]
-    values = arguments.listed("roughness", _items(given), units.LENGTH)
+    values = arguments.listed("roughness", listed_items(given), units.LENGTH)
     with located("roughness"):
         return [checked_roughness(value) for value in values]
 
@@ -192,7 +193,7 @@ def _temperatures(model: Model, given: Listed | None) -> list[float]:
     fluid = model.settings.fluid
     if given is None:
         return [fluid.temperature or math.nan]
-    values = arguments.listed("temperature", _items(given), units.TEMPERATURE)
+    values = arguments.listed("temperature", listed_items(given), units.TEMPERATURE)
     stated = all(math.isclose(value, fluid.temperature or 0) for value in values)
     if not (fluid.follows_temperature or stated):
         raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
 from analysis.contact import outline as outlines
+from analysis.contact.elements import elements_at
 from daq.arrays import Array
 from daq.errors import InputError
 
@@ -135,8 +136,12 @@ def mesh_outline(outline: Array, wanted: Sizes) -> Mesh:
     points = np.vstack([rim, inner])
     nodes = np.vstack([points, (points[keys // count] + points[keys % count]) / 2])
     rim_middles = count + np.searchsorted(keys, rim_keys)
+    triangles, straight = np.hstack([triangles, count + side_of.reshape(-1, 3)]), nodes.copy()
     nodes[rim_middles] = outlines.along(outline, middles)
-    triangles = np.hstack([triangles, count + side_of.reshape(-1, 3)])
+    # A side that follows a detail smaller than itself can turn its element over.
+    shares = elements_at(nodes[triangles]).volume / elements_at(straight[triangles]).volume
+    spoiled = triangles[shares.min(1) < 0.2]
+    nodes[spoiled] = straight[spoiled]
     first = np.column_stack([corners, rim_middles]).ravel()
     order = np.concatenate([first, np.setdiff1d(triangles, first)])
     renumbered = np.zeros(len(nodes), np.int64)

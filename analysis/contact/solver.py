@@ -112,11 +112,11 @@ class Solver:
 
     @cached_property
     def body(self) -> Body:
+        cache.trim()
         if arrays := cache.load(self._key, _names(Mesh)):
             return Body(self.seal, Mesh(**arrays))
         with threadpool_limits(1):
             mesh = fitted_mesh(self.seal)
-        cache.trim()
         cache.store(self._key, vars(mesh))
         return Body(self.seal, mesh)
 

@@ -101,10 +101,10 @@ def _groove_anchor(body: Body, state: State, last_lip: Array, sealed: float) -> 
 def find_wetting(body: Body, state: State, sealed: float) -> tuple[Wetting, list[int]] | None:
     """Where the fluid stands in this state, and the lips that cannot hold it there.
 
-    None if the ring has left the sliding surface, or the fluid passes beneath it.
+    None if the ring has left the sliding surface or rolled over, or the fluid passes beneath it.
     """
     lips, levels = lip_nodes(state), gap_pressures(state, sealed)
-    if not lips:
+    if not lips or lips[0][0] < 2 or lips[-1][-1] > body.mesh.rim - 5:
         return None
     traction = tractions(body, state, state.reactions[SLIDING])
     anchors, leaking = [], []

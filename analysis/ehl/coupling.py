@@ -12,9 +12,10 @@ from analysis.ehl.solver import solve_contact
 from analysis.ehl.static import ContactProvider, NotConverged
 
 MOST_ROUNDS = 40
-CAVITY_TOLERANCE, FIRST_REACH, WORST_MISS = 0.004, 0.15, 0.03
-"""Shares of the peak pressure: the last and the longest step of a cavity's pressure, and how far
-contact and film may still differ on it. More is left only where the section snaps or lifts."""
+CAVITY_TOLERANCE, FIRST_REACH = 0.004, 0.15
+"""The last and the longest step of a cavity's pressure, as shares of the peak pressure."""
+WORST_MISS, WORST_MISS_AT_LIMIT = 0.01, 0.03
+"""How far contact and film may then differ on it; and how far where a lip is about to lift."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,14 @@ def _coupled(
             return solution, near
         # The structure takes no notice of the slight suction in a cavitated cavity.
         found, peak = np.maximum(found, 0.0), max(lip.pressure.max() for lip in contact.lips)
+        miss = abs(found - contact.cavities).max()
         search = search or Search(CAVITY_TOLERANCE * peak, FIRST_REACH * peak)
         if (step := search.next(contact.cavities, found, solution.friction)) is not None:
             wanted = step.tolist()
-        elif abs(found - contact.cavities).max() > WORST_MISS * peak:
-            break
+        elif miss > peak * (WORST_MISS_AT_LIMIT if search.held else WORST_MISS):
+            raise NotConverged(
+                "the section jumps between two shapes as its cavities fill and drain"
+            )
         else:
             return replace(
                 solution, contact_flags=contact.flags + search.held * ("cavity-limit",)
