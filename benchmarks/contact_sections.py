@@ -22,11 +22,16 @@ O_RING = {0: (2.630, 1.120, 2.998), 5: (12.08, 1.719, 8.37), 10: (22.29, 1.932, 
 O_RING_TOLERANCE = (0.02, 0.02, 0.01)
 
 
+def model_with_density(name, density, folder):
+    model, text = Path(folder) / "model.toml", (EXAMPLES / f"{name}.toml").read_text("utf-8")
+    model.write_text(text.replace("[section]", f"[section]\nmesh_density = {density}"), "utf-8")
+    return model
+
+
 def run(name, density, folder):
     """Print a row for each pressure, and yield each target that is missed."""
     os.environ["SEALRIG_STATE_DIR"] = folder
-    model, text = Path(folder) / "model.toml", (EXAMPLES / f"{name}.toml").read_text("utf-8")
-    model.write_text(text.replace("[section]", f"[section]\nmesh_density = {density}"), "utf-8")
+    model = model_with_density(name, density, folder)
     started = time.perf_counter()
     for pressure in PRESSURES[name]:
         found = sealrig.contact(model, pressure=f"{pressure} MPa", progress=False).summary
