@@ -56,7 +56,11 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[dev]")
         install_qt_libraries()
-        return run_tool(["python", "-m", "pytest", *(arguments[1:] or ["--numprocesses=2"])])
+        # The tests run on two cores already, where further threads would only spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        return run_tool(
+            ["python", "-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "worksteal"])]
+        )
     if arguments[:1] == ["lint"]:
         install("[dev]")
         return max(run_tool(linter) != 0 for linter in LINTERS)

@@ -60,7 +60,7 @@ def as_lines(strokes: Array, windows: Array) -> str:
 def read_stored(path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The strokes and the windows, as the streaming path gives them."""
     lines = whole_lines(path) or [HEADER.encode()]
-    table = pd.read_csv(io.BytesIO(b"\n".join(lines)), dtype=float, float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(b"\n".join([*lines, b""])), engine="pyarrow").astype(float)
     windows = table.filter(like="window_").rename(columns=lambda name: name.removeprefix("window_"))
     windows = windows.assign(
         main=windows["main"] == 1, stroke=windows["main"].cumsum().astype(int) - 1
