@@ -35,3 +35,8 @@ def compiled(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compiles faster, as it has no entry from Python: only compiled code may call it."""
     return _compile(function, no_cpython_wrapper=True)
+
+
+def is_on_disk(function: Any) -> bool:
+    folder = function.stats.cache_path
+    return folder is None or any(Path(folder).glob(f"*{function.py_func.__qualname__}*.nbi"))

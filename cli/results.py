@@ -21,6 +21,9 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Run the whole job on the simulated bench, with no hardware."""
+    from sealrig._head_start import head_start
+
+    head_start()
     outcome = sealrig.demo(out, overwrite=overwrite)
     warn(outcome.results.warnings)
     if as_json:

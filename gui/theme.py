@@ -110,4 +110,8 @@ def draw_curves(plot: Any, curves: Sequence[Any]) -> list[Any]:
         plot.setLabels(bottom=curve.axes[0], left=curve.axes[1])
     plot.setLogMode(x=bool(curves))
     plot.enableAutoRange()
+    if items:
+        # Room on the right keeps the legend off the points.
+        low, high = plot.vb.childrenBounds()[0] or (0.0, 1.0)
+        plot.setXRange(low, high + 0.33 * (high - low), padding=0.05)
     return items

@@ -11,11 +11,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from analysis.live.conductor import Done, seconds_needed
-from analysis.stream.pipeline import Pipeline
 from analysis.stream.records import PAUSE
+from analysis.stream.warm_up import warm_up
 from daq import units
 from daq.errors import InputError, located
 from daq.programme import load_programme
@@ -122,11 +120,6 @@ def _run(path: Path, rig: Rig, recorder: Recorder) -> None:
         recorder.board.status = recorder.board.status | {"state": "alarm", "reason": writer.failure}
     if recorder.watched:
         time.sleep(LAST_WORD)
-
-
-def warm_up(rig: Rig) -> None:
-    """Load or compile the analysis now, not while the bench runs."""
-    Pipeline(rig, keeps=False).feed({"time": np.arange(100.0), "position": np.arange(100.0) % 20})
 
 
 def _check_programme(plan: Plan) -> None:

@@ -15,12 +15,12 @@ from nptdms import TdmsFile
 from scenarios import seeded
 
 import sealrig
+from analysis.stream.warm_up import warm_up
 from daq.live.timing import RecordingClock, Timekeeper
 from daq.rig import parse_rig
 from daq.sources import frames
 from daq.sources.base import Samples
 from daq.sources.lines import LineDecoder
-from sealrig._record import warm_up
 
 
 def in_pieces(decoder, data, sizes):

@@ -129,10 +129,12 @@ def _smooth(bins: Any, position: Array, samples: Any, radius: int) -> None:
     for i in range(len(bins)):
         reach = min(radius, i, len(bins) - 1 - i)
         time = place = p1 = p2 = load = 0.0
-        for k in range(-reach, reach + 1):
-            share, other = _BINOMIALS[reach, k + 2], bins[i + k]
+        # Always five steps, some perhaps of no weight, as the compiler then unrolls them.
+        for k in range(-2, 3):
+            near = np.uint64(i + k if abs(k) <= reach else i)
+            share, other = _BINOMIALS[reach, k + 2], bins[near]
             time += share * other.time
-            place += share * position[i + k]
+            place += share * position[near]
             p1 += share * other.p1
             p2 += share * other.p2
             load += share * other.load

@@ -105,12 +105,12 @@ def _bin(
             made += 1
         values = (elapsed, position[i], cap, annulus, force)
         if state.count:
-            for k in range(5):
-                open_bin[1, k] += values[k] - open_bin[0, k]
+            for k, value in enumerate(values):
+                open_bin[1, k] += value - open_bin[0, k]
         else:
             state.bin_end = (np.floor(elapsed / INTERVAL + EDGE_SHIFT) + 1 - EDGE_SHIFT) * INTERVAL
-            for k in range(5):
-                open_bin[0, k], open_bin[1, k] = values[k], 0.0
+            for k, value in enumerate(values):
+                open_bin[0, k], open_bin[1, k] = value, 0.0
         state.count += 1
         # Slow channels often have a value in only some of the rows.
         if len(temperature) and np.isfinite(temperature[i]):

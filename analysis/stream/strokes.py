@@ -48,7 +48,7 @@ class StrokeFinder:
         # No stroke or window has fewer than two samples of its own.
         room = len(samples) if found else 0
         strokes, windows = np.empty(room, STROKE), np.empty(room, WINDOW)
-        stroke_count, window_count = _measure_legs(
+        stroke_count, window_count = measure_legs(
             samples, legs[:found], strokes, windows, settings.steady_share, settings.standstill
         )
         strokes, windows = strokes[:stroke_count].copy(), windows[:window_count].copy()
@@ -59,7 +59,7 @@ class StrokeFinder:
 
 
 @compiled
-def _measure_legs(
+def measure_legs(
     samples: Any, legs: Any, strokes: Any, windows: Any, steady_share: float, standstill: float
 ) -> tuple[int, int]:
     stroke_count = window_count = 0

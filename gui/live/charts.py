@@ -61,7 +61,7 @@ class StripCharts(theme.Plots):
         self.signals["p1"][0].setXRange(-seconds, 0, padding=0)
 
     def draw(self, picture: Picture) -> None:
-        recent = picture.recent(-self.signals["p1"][0].viewRange()[0][0], self.width())
+        recent = picture.recent(-self.signals["p1"][0].viewRange()[0][0], 2 * self.width())
         for scales in ROWS.values():
             shown = [recent[name] * scale for name, scale in scales.items()]
             for name, values in zip(scales, shown, strict=True):

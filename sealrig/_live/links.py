@@ -15,6 +15,7 @@ import numpy as np
 
 from analysis.live.strokes import live_strokes
 from analysis.stream.pipeline import Pipeline
+from analysis.stream.warm_up import warm_up
 from daq import units
 from daq.arrays import Block
 from daq.errors import InputError, located
@@ -28,7 +29,6 @@ from sealrig._live.board import Board, readings
 from sealrig._live.recorder import Plan, Recorder
 from sealrig._live.tally import Tally
 from sealrig._progress import Report
-from sealrig._record import warm_up
 
 REPLAY_STEP = 0.03
 LONGEST_REPLAYED_GAP = 1.0

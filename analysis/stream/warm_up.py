@@ -1,0 +1,45 @@
+"""Loads the compiled loops before they are needed. The first time, it compiles on two cores."""
+
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from analysis.compiled import is_on_disk
+from analysis.stream import strokes
+from analysis.stream.balance import ForceBalance
+from analysis.stream.binning import Binner
+from analysis.stream.clipping import ClipWatch
+from analysis.stream.records import SAMPLE
+from analysis.stream.sketch import Outline
+from daq.rig import Rig, Settings
+
+
+@cache
+def head_start() -> "subprocess.Popen[bytes] | None":
+    """Have another process compile the larger half, if that is still to do."""
+    if is_on_disk(strokes.measure_legs):
+        return None
+    home, quiet = Path(__file__).parents[2], subprocess.DEVNULL
+    command = [sys.executable, "-m", __name__]
+    return subprocess.Popen(command, cwd=home, stdin=quiet, stdout=quiet, stderr=quiet)
+
+
+def warm_up(rig: Rig) -> None:
+    helper = head_start()
+    bins = Binner(0.0).feed({"time": np.arange(100.0), "position": np.zeros(100)})
+    ClipWatch("load", None).feed(bins)
+    Outline().feed(ForceBalance(rig).feed(bins))
+    if helper is not None:
+        helper.wait()
+    _load_stroke_finder()
+
+
+def _load_stroke_finder() -> None:
+    strokes.StrokeFinder(Settings()).feed(np.empty(0, SAMPLE))
+
+
+if __name__ == "__main__":
+    _load_stroke_finder()
