@@ -30,7 +30,9 @@ Word = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str
 class Section(BaseModel):
     """A table of a TOML file, in which an unknown key is an error."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True, defer_build=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable, Sequence
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -44,17 +45,21 @@ def analyze(
     left_out = None if exclusions is None else read_exclusions(Path(exclusions))
     named = (("leakage log", leakage_log), ("exclusions", exclusions))
     others = [identify(role, Path(file)) for role, file in named if file is not None]
+    tap = None if out is None else lambda *_: _load_plotting()
     with reporting(progress) as report:
-        if out is not None:
-            # The plotting library loads while the runs are read.
-            threading.Thread(target=import_module, args=("analysis.report.page",)).start()
-        read = read_runs(files, None if rig is None else Path(rig), report)
+        read = read_runs(files, None if rig is None else Path(rig), report, tap)
         report("Fitting", 0.0)
         results = evaluate(read, seals, log, left_out, others)
         if out is not None:
             report("Writing the report", 0.5)
             results.save(out, overwrite=overwrite)
     return results
+
+
+@cache
+def _load_plotting() -> None:
+    """In the background, once the compiled loops are busy and leave Python idle."""
+    threading.Thread(target=import_module, args=("analysis.report.page",)).start()
 
 
 def fit(

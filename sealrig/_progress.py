@@ -1,5 +1,6 @@
 """Progress of long work: a bar on the terminal, or calls to the user's function."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
@@ -13,15 +14,15 @@ def reporting(progress: bool | Report) -> Iterator[Report]:
     if callable(progress):
         yield progress
         return
+    if not (progress and ((sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules)):
+        yield lambda label, share: None
+        return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
-    hidden = not (progress and (console.is_terminal or console.is_jupyter))
-    with Progress(
-        *columns, TimeElapsedColumn(), console=console, transient=True, disable=hidden
-    ) as bar:
+    with Progress(*columns, TimeElapsedColumn(), console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=1.0)
         # A task that reached its total would stop its clock, and more may follow.
         yield lambda label, share: bar.update(task, description=label, completed=min(share, 0.999))

@@ -29,7 +29,7 @@ from sealrig._identity import identify, refuse_copies, run_names, settings_files
 from sealrig._progress import Report
 from sealrig._results import Results
 
-READ_AHEAD = 4
+READ_AHEAD = 2
 Item = TypeVar("Item")
 Tap = Callable[[Block, Array], None]
 """Sees each calibrated block, and the samples that it completes."""
@@ -60,9 +60,13 @@ def rig_path(run: Path, given: Path | None) -> Path:
     return run / folder.RIG
 
 
-def read_runs(files: Sequence[Path], rig: Path | None, report: Report) -> list[ReadRun]:
+def read_runs(
+    files: Sequence[Path], rig: Path | None, report: Report, tap: Tap | None
+) -> list[ReadRun]:
     rigs = [rig_path(file, rig) for file in files]
-    return [read_run(*each, report) for each in zip(run_names(files), files, rigs, strict=True)]
+    return [
+        read_run(*each, report, tap) for each in zip(run_names(files), files, rigs, strict=True)
+    ]
 
 
 def read_run(

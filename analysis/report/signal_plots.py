@@ -30,7 +30,7 @@ def signals(figure: Figure, run: Run) -> None:
     rows = [row for row in rows if row[2]]
     figure.set_size_inches(style.WIDTH, 1.3 * len(rows) + 0.9)
     # Fixed margins, as working them out for ten plots takes longer than drawing them.
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     height = figure.get_figheight()
     margins = {"left": 0.085, "right": 0.985, "top": 1 - 0.6 / height, "bottom": 0.55 / height}
     spacing = margins | {"wspace": 0.2, "hspace": 0.15, "width_ratios": (3, 2)}
@@ -58,6 +58,7 @@ def signals(figure: Figure, run: Run) -> None:
     grid[0, 1].set_title(f"Strokes {numbers[0] + 1} to {numbers[-1] + 1}")
     grid[-1, 0].set_xlabel(f"Time ({unit})")
     grid[-1, 1].set_xlabel("Time (s)")
+    grid[-1, 0].locator_params(axis="x", nbins=6)
     grid[-1, 1].locator_params(axis="x", nbins=4)
     style.top_legend(figure)
 

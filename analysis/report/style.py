@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -24,6 +25,9 @@ DIRECTION_COLOURS = {"both": BLUE, "extend": GREEN, "retract": ORANGE}
 _SETTINGS: Any = {
     "font.size": 10,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "figure.dpi": 72,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.spines.top": False,
@@ -53,7 +57,12 @@ def picture(draw: Callable[[Figure], None], caption: str, simulated: bool = Fals
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(WIDTH, 3.8), layout="constrained")
+        FigureCanvasSVG(figure)
         draw(figure)
+        # Laid out here, as saving would draw the whole figure once more to do it.
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+        figure.set_layout_engine(None)
         if simulated:
             figure.text(0.998, 0.005, "SIMULATED", ha="right", va="bottom", color=RED, size=8)
         image = io.BytesIO()

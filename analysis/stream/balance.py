@@ -18,6 +18,7 @@ WARM_UP = 16
 REACH = 8
 """No result depends on a bin further away than this."""
 
+NO_SAMPLES = np.empty(0, SAMPLE)
 _BINOMIALS = np.array([[0, 0, 16, 0, 0], [0, 4, 8, 4, 0], [1, 4, 6, 4, 1]]) / 16
 
 
@@ -39,17 +40,21 @@ class ForceBalance:
         """The start and end time of each gap."""
         return np.concatenate(self._gaps)
 
-    def feed(self, new_bins: Array, last: bool = False) -> Array:
-        """The samples that can now be worked out; all that remain if these bins are the last."""
+    def feed(self, new_bins: Array, last: bool = False, earlier: Array = NO_SAMPLES) -> Array:
+        """The samples that can now be worked out; all that remain if these bins are the last.
+
+        They follow the `earlier` samples in one array, which spares copying them there.
+        """
         bins = joined(self._held, new_bins)
         if math.isnan(self._usual_step):
             if len(bins) < (2 if last else WARM_UP):
                 self._held = bins
-                return np.empty(0, SAMPLE)
+                return earlier
             self._usual_step = float(np.median(np.diff(bins["time"][:WARM_UP])))
         radius = 2 if self._usual_step < 0.0075 else 1 if self._usual_step < 0.03 else 0
         after_gap = _find_gaps(bins, self._usual_step)
-        samples = np.empty(len(bins), SAMPLE)
+        room = np.empty(len(earlier) + len(bins), SAMPLE)
+        samples = room[len(earlier) :]
         repaired = _derive(bins, after_gap, samples, radius, self._spike, *self._terms)
 
         first, stop = self._done, len(bins) if last else max(len(bins) - REACH, self._done)
@@ -59,7 +64,8 @@ class ForceBalance:
         self.spikes += int(np.count_nonzero(repaired[first:stop]))
         self._done = min(stop, 2 * REACH)
         self._held = bins[stop - self._done :]
-        return samples[first:stop]
+        room[first : first + len(earlier)].view(np.float64)[:] = earlier.view(np.float64)
+        return room[first : len(earlier) + stop]
 
 
 @compiled

@@ -65,10 +65,10 @@ class ClipWatch:
 @compiled
 def _find_runs(states: Any, runs: Any, time: Array, values: Array, low: float, high: float) -> int:
     state, count = states[0], 0
+    state.count += len(values)
     for i in range(len(values)):
         value = min(max(values[i], low), high)
         change = value - state.value
-        state.count += 1
         state.turns += change * state.change < 0
         state.change = change
         if change == 0:

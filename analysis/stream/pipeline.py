@@ -80,8 +80,9 @@ class Pipeline:
         return {watch.role: watch.intervals() for watch in self._watches}
 
     def advance(self, bins: Array, last: bool = False) -> tuple[Array, Finished]:
-        samples = self._balance.feed(bins, last)
-        finished = self._finder.feed(samples, last)
+        held = self._finder.held
+        finished = self._finder.feed(self._balance.feed(bins, last, held), last)
+        samples = finished.samples[len(held) :]
         if self._keeps:
             self._outline.feed(samples)
         if self._keeps and (len(finished.strokes) or last):

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.compiled import compiled, inner
 from analysis.stream.legs import LEG, SEARCH, drop_finished, find_legs, onset, standstills
 from analysis.stream.measure import fill_window, peak_friction, sticks_and_slips
-from analysis.stream.records import AT_END, AT_GAP, SAMPLE, STROKE, WINDOW, joined
+from analysis.stream.records import AT_END, AT_GAP, SAMPLE, STROKE, WINDOW
 from analysis.stream.steady import reach, steady_windows
 from daq.arrays import Array
 from daq.rig import Settings
@@ -34,13 +34,13 @@ class StrokeFinder:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._held = np.empty(0, SAMPLE)
+        self.held = np.empty(0, SAMPLE)
         self._search = np.zeros(1, SEARCH)
         self.count = 0
 
-    def feed(self, new_samples: Array, last: bool = False) -> Finished:
-        samples = joined(self._held, new_samples)
-        legs = np.empty(len(new_samples) + 1, LEG)
+    def feed(self, samples: Array, last: bool = False) -> Finished:
+        """`samples` are those `held`, and then the new ones."""
+        legs = np.empty(len(samples) - len(self.held) + 1, LEG)
         settings = self._settings
         found = find_legs(
             samples, self._search, legs, settings.min_travel, last and len(samples) > 0
@@ -54,7 +54,7 @@ class StrokeFinder:
         strokes, windows = strokes[:stroke_count].copy(), windows[:window_count].copy()
         windows["stroke"] += self.count
         self.count += stroke_count
-        self._held = samples[drop_finished(self._search) :]
+        self.held = samples[drop_finished(self._search) :]
         return Finished(strokes, windows, samples)
 
 

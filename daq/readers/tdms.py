@@ -137,7 +137,8 @@ class TdmsSource(Source):
             if isinstance(base, tuple):
                 time = np.arange(done, done + count, dtype=float)
                 time *= base[0]
-                time += base[1]
+                if base[1]:
+                    time += base[1]
             done += count
             yield Rows(values, time, done / length)
 

@@ -21,7 +21,7 @@ _METADATA, _NEW_LIST, _DATA, _INTERLEAVED, _BIG_ENDIAN, _DAQMX = (
 _NO_DATA, _SAME_INDEX, _PLAIN_INDEX = 0xFFFFFFFF, 0, 20
 _STRING, _TIMESTAMP = 0x20, 0x44
 _NUMBERS = dict(zip((*range(1, 11), 0x19, 0x1A, 0x21), "bhiqBHIQfdfd?", strict=True))
-READ_SIZE = 1 << 21
+READ_SIZE = 1 << 22
 
 
 class Unusual(Exception):
