@@ -54,7 +54,7 @@ def send_frames(listener, rate):
     while True:
         due = np.arange(sent, int((time.monotonic() - started) * rate))
         try:
-            host.sendall(frames.encode(cycle.take(due, axis=1, mode="wrap"), sent))
+            host.sendall(frames.encode(cycle[:, due % cycle.shape[1]], sent))
         except OSError:
             return
         sent += len(due)

@@ -53,7 +53,7 @@ class Hurried(sealrig.LiveSource):
         self._sent += count
         return [
             sealrig.Samples(
-                self._cycle.take(np.arange(self._sent - count, self._sent), axis=1, mode="wrap")
+                self._cycle[:, np.arange(self._sent - count, self._sent) % self._cycle.shape[1]]
             )
         ]
 
