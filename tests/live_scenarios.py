@@ -63,6 +63,7 @@ def served(faults=(), text=False, pty=False, real_time=True, moving=False):
     before, after = SIMULATED.split("[source]")[0], SIMULATED[SIMULATED.index("[channels]") :]
     try:
         yield bench, f"{before}[source]\n{table}{after}"
+        time.sleep(0.2)  # The last set-points may still be on their way.
     finally:
         server.stop()
         server.join()

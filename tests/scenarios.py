@@ -1,7 +1,10 @@
 """Simulated tests that several test modules and benchmarks share."""
 
+import base64
+import re
 from dataclasses import replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -109,3 +112,8 @@ def back_and_forth(cycles, stroke=0.1, speed=0.1, dwell=0.5):
 
 def warned(results, text):
     return any(text in warning for warning in results.warnings)
+
+
+def pictures(report):
+    found = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', report)
+    return [" ".join(ElementTree.fromstring(base64.b64decode(svg)).itertext()) for svg in found]

@@ -1,17 +1,14 @@
 """`analyze` and `demo` as users meet them: files, messages and exit codes."""
 
-import base64
 import json
-import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from scenarios import SAMPLES, rows
+from scenarios import SAMPLES, pictures
 
 import sealrig
 from analysis.report import page
@@ -19,34 +16,6 @@ from daq.simulator.samples import write_samples
 
 RIG, RUN = SAMPLES / "rig.toml", SAMPLES / "crank.mat"
 HEADER = "time,p1,p2,position,load,temperature,leakage\n"
-
-
-def pictures(report):
-    found = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', report)
-    return [" ".join(ElementTree.fromstring(base64.b64decode(svg)).itertext()) for svg in found]
-
-
-def test_demo(tmp_path, command):
-    printed = command("demo", "--out", tmp_path, "--json").json
-    assert printed["calculation"]["friction_N"] == pytest.approx(
-        printed["true_friction_N"], rel=0.02
-    )
-    assert (printed["test"], printed["simulated"]) == ("mixed", True)
-    assert len(rows(pd.read_csv(tmp_path / "points.csv"), direction="both")) == 24
-    for table in ("strokes", "points", "coefficients"):
-        assert set(pd.read_csv(tmp_path / f"{table}.csv")["origin"]) == {"simulated"}
-    report = (tmp_path / "report.html").read_text("utf-8")
-    assert (
-        report.index("SIMULATED")
-        < report.index("Warnings")
-        < report.index("<img")
-        < report.index("Inputs")
-    )
-    assert not re.search(r'(src|href)="(?!data:)', report)
-    assert len(pictures(report)) >= 8
-    assert all(
-        "SIMULATED" in text and re.search(r"\((N|MPa|–)\)", text) for text in pictures(report)
-    )
 
 
 def test_analyze_writes_the_documented_files(tmp_path, command):

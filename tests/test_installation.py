@@ -2,11 +2,14 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
 
-from scenarios import ROOT
+import pandas as pd
+import pytest
+from scenarios import ROOT, pictures, rows
 
 
 def test_the_demo_runs_from_a_wheel(tmp_path):
@@ -22,5 +25,24 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     printed = subprocess.check_output(
         [sys.executable, "-c", script, "demo", "--json"], cwd=tmp_path, env=environment
     )
-    assert json.loads(printed)["fits"] == 24
-    assert (tmp_path / "sealrig-demo" / "report.html").exists()
+    printed, out = json.loads(printed), tmp_path / "sealrig-demo"
+    assert printed["calculation"]["friction_N"] == pytest.approx(
+        printed["true_friction_N"], rel=0.02
+    )
+    assert (printed["test"], printed["simulated"]) == ("mixed", True)
+    assert len(rows(pd.read_csv(out / "points.csv"), direction="both")) == 24
+    for table in ("strokes", "points", "coefficients"):
+        assert set(pd.read_csv(out / f"{table}.csv")["origin"]) == {"simulated"}
+    report = (out / "report.html").read_text("utf-8")
+    assert (
+        report.index("SIMULATED")
+        < report.index("Warnings")
+        < report.index("<img")
+        < report.index("Inputs")
+    )
+    assert not re.search(r'(src|href)="(?!data:)', report)
+    assert len(pictures(report)) >= 8
+    assert all(
+        "SIMULATED" in text and re.search(r"\((N|MPa|–)\)", text) for text in pictures(report)
+    )
+    assert len(printed["comparison"]["points"]) == 72

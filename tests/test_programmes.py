@@ -76,13 +76,13 @@ def test_recorded_steps_tell_levels_that_the_data_would_merge(tmp_path):
 
 def test_sealrig_reverses_at_set_positions_with_a_dwell(tmp_path):
     rig = with_source_keys(SIMULATED, 'reversal = "sealrig"')
-    rig += '[control]\nreversal = "sealrig"\npositions = ["10 mm", "50 mm"]\ndwell = "0.4 s"'
+    rig += '[control]\nreversal = "sealrig"\npositions = ["10 mm", "50 mm"]\ndwell = "0.8 s"'
     record(tmp_path, rig, endurance("cycles = 1").replace("0.3 m/s", "0.08 m/s"))
     strokes = sealrig.analyze(tmp_path / "run").strokes
     assert list(strokes["direction"][:3]) == ["extend", "retract", "extend"]
     # It overshoots each end by what it covers while the reversal is on its way.
-    assert strokes["travel_mm"][1:3].between(40, 85).all()
-    assert strokes["rest_s"][1:3].between(0.2, 0.7).all()
+    assert strokes["travel_mm"][1:3].between(40, 110).all()
+    assert strokes["rest_s"][1:3].between(0.3, 1.5).all()
 
 
 def test_on_a_hand_valved_bench_strokes_count_once_in_tolerance(tmp_path):

@@ -125,7 +125,7 @@ def test_a_torn_last_file_gives_every_whole_segment_and_no_false_sample(
 
 def test_a_killed_recorder_loses_under_a_second_and_the_test_resumes(tmp_path, command):
     (tmp_path / "rig.toml").write_text(SIMULATED, encoding="utf-8")
-    (tmp_path / "steps.toml").write_text(endurance("cycles = 1") + endurance('distance = "0.75 m"'))
+    (tmp_path / "steps.toml").write_text(endurance("cycles = 1") + endurance('distance = "1.25 m"'))
     run = tmp_path / "run"
     with process(
         "record",
@@ -151,7 +151,8 @@ def test_a_killed_recorder_loses_under_a_second_and_the_test_resumes(tmp_path, c
     strokes = sealrig.analyze(run).strokes
     assert resumed["distance_km"] == pytest.approx(strokes["distance_km"].iloc[-1], abs=2e-4)
     counted = strokes[(strokes["step"] == 2) & ~strokes["flags"].str.contains("settling|cut-off")]
-    assert 8 <= len(counted) <= 9
+    # Up to two strokes are in the raw data that the killed recorder had not yet counted.
+    assert 13 <= len(counted) <= 15
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these to one process")

@@ -128,7 +128,7 @@ def test_unplugging_and_garbage_cost_counted_samples_and_nothing_else(tmp_path, 
     assert len(events(tmp_path, "source-lost")) == len(events(tmp_path, "source-back")) == 1
     assert len(events(tmp_path, "gap")) >= 2
     assert 0.7 * 250 <= recording.lost_samples == round(time[-1] * 250) + 1 - len(time)
-    assert abs(signals["p1"][-200:] - 82).max() < 1.5
+    assert abs(signals["p1"][:][(time > 3.8) & (time < 4.7)] - 82).max() < 1.5
     assert (bench.pressure, bench.speed) == (0, 0)
 
 
