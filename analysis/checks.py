@@ -12,6 +12,7 @@ from analysis.levels import speed_levels
 from analysis.survey import Run
 from daq.channels import FORCE_ROLES, ROLES
 from daq.rig import Rig
+from daq.units import ZERO_CELSIUS
 
 NOTABLE_OFFSET = 0.02
 PLAUSIBLE = (("speed", 10, "speed, over 10 m/s,"), ("pressure", 5e8, "pressure, over 500 MPa,"))
@@ -89,7 +90,7 @@ def about_signals(run: Run) -> Iterator[str]:
 
 
 def _about_temperature(run: Run) -> Iterator[str]:
-    celsius = run.strokes["temperature"] - 273.15
+    celsius = run.strokes["temperature"] - ZERO_CELSIUS
     if "temperature" in run.rig.channels and celsius.isna().all():
         yield "The temperature channel holds no numbers. Check its column."
     elif celsius.min() < PLAUSIBLE_CELSIUS[0] or celsius.max() > PLAUSIBLE_CELSIUS[1]:

@@ -14,6 +14,7 @@ from analysis.survey import seal_pressure
 from daq.accuracy import Accuracy
 from daq.arrays import Array
 from daq.rig import Rig
+from daq.units import ZERO_CELSIUS
 
 PRESSURE_SOURCES = ("p1_zero", "p1_gain", "p2_zero", "p2_gain")
 FORCE_SOURCES = (*PRESSURE_SOURCES, "load_zero", "load_gain")
@@ -53,7 +54,7 @@ def sensor_effects(points: pd.DataFrame, rig: Rig) -> pd.DataFrame:
                 effects[f"pressure_by_{role}_{term}"] = np.sign(across) * share * error
     effects["z_share_by_position_gain"] = _accuracy(rig, "position").gain
     sensor, temperature = _accuracy(rig, "temperature"), points["temperature"].to_numpy()
-    error = np.hypot(sensor.zero, sensor.gain * np.nan_to_num(temperature - 273.15))
+    error = np.hypot(sensor.zero, sensor.gain * np.nan_to_num(temperature - ZERO_CELSIUS))
     warmer, colder = (rig.fluid.dynamic_viscosity(temperature + s * error) for s in (1, -1))
     effects["z_share_by_temperature_zero"] = np.nan_to_num(np.log(warmer / colder) / 2)
     return effects[EFFECTS]

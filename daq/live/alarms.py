@@ -11,12 +11,13 @@ from daq.channels import FORCE_ROLES
 from daq.errors import InputError
 from daq.live.settings import Delay
 from daq.rig import Rig
+from daq.units import ZERO_CELSIUS
 
 REPEAT_AFTER = 60.0
 """An alarm comes again only once its cause has been gone for this many seconds."""
 _SHOWN = {
     "pressure": (1e6, 0.0, "MPa"),
-    "temperature": (1.0, 273.15, "°C"),
+    "temperature": (1.0, ZERO_CELSIUS, "°C"),
     "travel": (1e-3, 0.0, "mm"),
     "friction": (1.0, 0.0, "N"),
     "leakage": (1e-6, 0.0, "ml"),
