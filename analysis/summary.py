@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
@@ -19,14 +18,7 @@ SUMMARY_FORMAT_VERSION = 1
 MOST_LISTED_GAPS = 100
 
 
-@dataclass(frozen=True)
-class InputFile:
-    role: str
-    name: str
-    sha256: str
-
-
-def summarise(evaluation: Evaluation, inputs: Sequence[InputFile]) -> dict[str, Any]:
+def summarise(evaluation: Evaluation, inputs: Sequence[Mapping[str, str]]) -> dict[str, Any]:
     histories = [_history(history) for history in evaluation.histories]
     summary = {
         "format_version": SUMMARY_FORMAT_VERSION,
@@ -43,7 +35,7 @@ def summarise(evaluation: Evaluation, inputs: Sequence[InputFile]) -> dict[str, 
         "other_endurance": histories[1:],
         "shapes": [_shape(shape) for shape in evaluation.shapes],
         "runs": [_run(run, evaluation) for run in evaluation.runs],
-        "inputs": [vars(file) for file in inputs],
+        "inputs": inputs,
     }
     return dict(plain(summary))
 

@@ -40,10 +40,6 @@ class RecordedRun:
     def simulated(self) -> bool:
         return self.source.simulated or self._rig.simulated
 
-    @property
-    def limits(self) -> dict[str, tuple[float, float]]:
-        return {role: each.limits for role, each in self.calibrations.items() if each.limits}
-
     def _connect(self, role: str, channel: Channel, index: int) -> None:
         if role in ROLES:
             self._indices[role] = index
@@ -74,6 +70,12 @@ class RecordedRun:
             )
 
     def blocks(self) -> Iterator[Block]:
+        return map(self.calibrated, self.raw_blocks())
+
+    def calibrated(self, block: Block) -> Block:
+        return block | {role: to_si(block[role]) for role, to_si in self.calibrations.items()}
+
+    def raw_blocks(self) -> Iterator[Block]:
         """Blocks on the position's time base; other channels are interpolated onto it."""
         sparse = self._sparse_roles()
         together = [
@@ -112,9 +114,7 @@ class RecordedRun:
         indices = [self._indices[role] for role in roles] + ([clock[0]] if clock else [])
         done = 0
         for rows in self.source.read(indices):
-            block = {
-                r: self.calibrations[r](raw) for r, raw in zip(roles, rows.values, strict=False)
-            }
+            block = dict(zip(roles, rows.values, strict=False))
             count = len(rows.values[0])
             block["time"] = (
                 clock[1](rows.values[-1]) if clock else self._time(roles[0], rows.time, done, count)

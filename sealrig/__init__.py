@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from analysis.oring import ORingFriction
     from daq.errors import InputError
     from daq.sources.base import LiveSource, Samples
-    from sealrig._analyze import analyze, fit
+    from sealrig._analyze import analyze
     from sealrig._batch import batch
     from sealrig._calc import calc
     from sealrig._check import RigCheck, check
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sealrig._demo import Demo, demo
     from sealrig._ehl import EhlResults, ehl
     from sealrig._export import export
+    from sealrig._fit import fit
     from sealrig._inspect import inspect
     from sealrig._oring import oring
     from sealrig._record import Recording, record
@@ -61,7 +62,7 @@ _HOMES = {
     "analysis.oring": ("ORingFriction",),
     "daq.errors": ("InputError",),
     "daq.sources.base": ("LiveSource", "Samples"),
-    "sealrig._analyze": ("analyze", "fit"),
+    "sealrig._analyze": ("analyze",),
     "sealrig._batch": ("batch",),
     "sealrig._calc": ("calc",),
     "sealrig._check": ("RigCheck", "check"),
@@ -70,6 +71,7 @@ _HOMES = {
     "sealrig._demo": ("Demo", "demo"),
     "sealrig._ehl": ("EhlResults", "ehl"),
     "sealrig._export": ("export",),
+    "sealrig._fit": ("fit",),
     "sealrig._inspect": ("inspect",),
     "sealrig._oring": ("oring",),
     "sealrig._record": ("Recording", "record"),

@@ -10,6 +10,7 @@ from daq import units
 from daq.errors import InputError, located
 
 FilePath: TypeAlias = str | os.PathLike[str]
+NO_FILE = "no file was given. Name at least one."
 
 
 def paths(given: FilePath | Iterable[FilePath]) -> list[Path]:

@@ -17,10 +17,10 @@ from sealrig._analyze import analyze
 from sealrig._arguments import FilePath
 from sealrig._calc import calc
 from sealrig._compare import Comparison, compare_for_report
-from sealrig._output import staged
+from sealrig._output import RESULT_FILES, staged
 from sealrig._progress import Report, reporting
 from sealrig._record import record
-from sealrig._results import RESULT_FILES, Results
+from sealrig._results import Results
 
 RECORDING, RIG, PROGRAMME, COMPARISON = (
     "simulated-recording",

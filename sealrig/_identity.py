@@ -1,15 +1,14 @@
-"""Names and hashes of the input files."""
+"""What tells a run from others, and from an earlier state of itself."""
 
 import hashlib
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from analysis.summary import InputFile
-from daq.errors import InputError, located
+from daq.errors import InputError
 from daq.rig import Rig, load_rig
+from sealrig._hashes import InputFile, identify
 
 
 def run_names(files: Sequence[Path]) -> list[str]:
@@ -25,32 +24,11 @@ def run_names(files: Sequence[Path]) -> list[str]:
     return [f"{file.stem} ({number})" for number, file in enumerate(files, start=1)]
 
 
-def identify(role: str, path: Path, abandoned: threading.Event | None = None) -> InputFile:
-    """A recording's hash is that of its TDMS files together, in the order of their names."""
-    digest, buffer = hashlib.sha256(), memoryview(bytearray(1 << 23))
-    with located(path):
-        for part in sorted(path.glob("*.tdms")) if path.is_dir() else [path]:
-            with part.open("rb") as file:
-                while (size := file.readinto(buffer)) and not (abandoned and abandoned.is_set()):
-                    digest.update(buffer[:size])
-    return InputFile(role, path.resolve().name, digest.hexdigest())
-
-
 def settings_files(path: Path, rig: Rig) -> list[InputFile]:
     files = [identify("rig", path)]
     if rig.seal and rig.seal.pressure_distribution:
         files.append(identify("pressure distribution", rig.resolve(rig.seal.pressure_distribution)))
     return files
-
-
-def refuse_copies(inputs: Sequence[InputFile]) -> None:
-    seen: dict[str, InputFile] = {}
-    for file in inputs:
-        if (first := seen.setdefault(file.sha256, file)) is not file:
-            raise InputError(
-                f"{first.name} and {file.name} hold the same data, which would count twice. "
-                "Leave one out."
-            )
 
 
 def change_stamp(run: Path, rig_file: Path | None) -> str:

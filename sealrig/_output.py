@@ -8,6 +8,16 @@ from pathlib import Path
 
 from daq.errors import InputError, located
 
+RESULT_FILES = ("strokes.csv", "points.csv", "coefficients.csv", "summary.json", "report.html")
+
+
+def check_results_folder(folder: Path, inputs: Iterable[Path], overwrite: bool) -> None:
+    targets = {(folder / name).resolve() for name in RESULT_FILES}
+    for file in inputs:
+        if file.resolve() in targets:
+            raise InputError(f"{file}: the results would replace it. Choose another folder.")
+    check_free(folder, RESULT_FILES, overwrite)
+
 
 def check_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
     with located(folder):

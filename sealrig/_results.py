@@ -9,15 +9,14 @@ import pandas as pd
 
 from analysis import columns
 from analysis.evaluation import Evaluation
-from analysis.summary import InputFile, summarise
+from analysis.summary import summarise
 from analysis.table_files import write_csv
 from sealrig._arguments import FilePath
-from sealrig._output import staged
+from sealrig._hashes import InputFile
+from sealrig._output import RESULT_FILES, staged
 
 if TYPE_CHECKING:
     from analysis.report.page import Section
-
-RESULT_FILES = ("strokes.csv", "points.csv", "coefficients.csv", "summary.json", "report.html")
 
 
 class Results:
@@ -30,7 +29,7 @@ class Results:
         self.coefficients: pd.DataFrame = columns.for_users(
             evaluation.coefficients, columns.COEFFICIENTS
         )
-        self.summary: dict[str, Any] = summarise(evaluation, inputs)
+        self.summary: dict[str, Any] = summarise(evaluation, list(map(vars, inputs)))
         self.warnings: list[str] = evaluation.warnings
 
     def __repr__(self) -> str:

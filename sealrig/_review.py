@@ -22,11 +22,11 @@ from analysis import exclusions
 from daq.arrays import Array, Block
 from daq.errors import located
 from daq.rig import load_rig
-from sealrig._identity import change_stamp, identify, run_names
+from sealrig._hashes import hashing, identify
+from sealrig._identity import change_stamp, run_names
 from sealrig._live.channel import state_folder
-from sealrig._output import staged
+from sealrig._output import RESULT_FILES, staged
 from sealrig._progress import Report
-from sealrig._results import RESULT_FILES
 from sealrig._runs import ReadRun, evaluate, read_run, rig_path
 from sealrig._signal_store import Track, TrackWriter
 
@@ -74,13 +74,14 @@ def _cached(name: str, file: Path, rig: Path, report: Report) -> tuple[ReadRun, 
         with (
             closing(TrackWriter(work / "raw", RAW)) as raw,
             closing(TrackWriter(work / "derived", DERIVED)) as derived,
+            hashing([file]) as (identity,),
         ):
 
             def tap(block: Block, samples: Array) -> None:
                 raw.add(block)
                 derived.add({name: samples[name] for name in ("time", *DERIVED)})
 
-            run = read_run(name, file, rig, report, tap)
+            run = read_run(name, file, identity, rig, report, tap)
         (work / "run.pickle").write_bytes(pickle.dumps(vars(run) | {"rig": None}))
         shutil.rmtree(place, ignore_errors=True)
         work.rename(place)

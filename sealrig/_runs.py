@@ -1,10 +1,8 @@
 """Takes files and recordings through the streaming path."""
 
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -16,7 +14,6 @@ from analysis import recorded_steps
 from analysis.evaluation import evaluate_runs
 from analysis.live.stored import with_stored_strokes
 from analysis.stream.pipeline import Pipeline, Streamed
-from analysis.summary import InputFile
 from analysis.survey import survey
 from daq.arrays import Array, Block
 from daq.errors import InputError, located, nearest
@@ -25,7 +22,8 @@ from daq.recording import folder
 from daq.recording.reader import RecordingSource
 from daq.rig import Rig, load_rig
 from daq.run import RecordedRun
-from sealrig._identity import identify, refuse_copies, run_names, settings_files
+from sealrig._hashes import InputFile, refuse_copies
+from sealrig._identity import run_names, settings_files
 from sealrig._progress import Report
 from sealrig._results import Results
 
@@ -61,41 +59,36 @@ def rig_path(run: Path, given: Path | None) -> Path:
 
 
 def read_runs(
-    files: Sequence[Path], rig: Path | None, report: Report, tap: Tap | None
+    files: Sequence[Path], hashes: Sequence[Future[InputFile]], rig: Path | None, report: Report
 ) -> list[ReadRun]:
     rigs = [rig_path(file, rig) for file in files]
-    return [
-        read_run(*each, report, tap) for each in zip(run_names(files), files, rigs, strict=True)
-    ]
+    runs = zip(run_names(files), files, hashes, rigs, strict=True)
+    return [read_run(*each, report) for each in runs]
 
 
 def read_run(
-    name: str, file: Path, rig_file: Path, report: Report, tap: Tap | None = None
+    name: str,
+    file: Path,
+    identity: Future[InputFile],
+    rig_file: Path,
+    report: Report,
+    tap: Tap | None = None,
 ) -> ReadRun:
     rig = load_rig(rig_file)
     inputs = settings_files(rig_file, rig)
-    abandoned = threading.Event()
-    with (
-        ThreadPoolExecutor(1) as hasher,
-        ThreadPoolExecutor(1) as reader,
-        located(file),
-        ExitStack() as stack,
-    ):
-        # After an error, the hash of a large file is not worth waiting for.
-        stack.callback(abandoned.set)
-        identity = hasher.submit(identify, "run", file, abandoned)
+    with ThreadPoolExecutor(1) as reader, located(file):
         recorded = RecordedRun(file, rig)
         source = recorded.source
-        pipeline = Pipeline(rig, recorded.limits, origin=0.0 if source.keeps_time else np.nan)
+        pipeline = Pipeline(rig, recorded.calibrations, origin=0.0 if source.keeps_time else np.nan)
         report(f"Reading {file.name}", 0.0)
         # Freeing one large array teaches the C library to keep memory between blocks, and not
         # to fetch it from the system anew for each.
         np.empty(30 << 20, np.uint8)
-        binned = ((block, pipeline.bin(block)) for block in recorded.blocks())
+        binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
         for block, bins in _read_ahead(binned, reader):
             samples, _ = pipeline.advance(bins)
             if tap:
-                tap(block, samples)
+                tap(recorded.calibrated(block), samples)
             report(f"Reading {file.name}", recorded.progress)
         streamed, events, seal = pipeline.finish(), [], ""
         if isinstance(source, RecordingSource):
@@ -111,17 +104,8 @@ def read_run(
                     "the strokes are those worked out while recording."
                 )
         _refuse_unusable(streamed, recorded)
-        inputs.append(identity.result())
-    return ReadRun(
-        name,
-        rig,
-        streamed,
-        recorded.simulated,
-        source.notes,
-        events,
-        seal,
-        inputs,
-    )
+    inputs.append(identity.result())
+    return ReadRun(name, rig, streamed, recorded.simulated, source.notes, events, seal, inputs)
 
 
 def _read_ahead(blocks: Iterator[Item], reader: ThreadPoolExecutor) -> Iterator[Item]:

@@ -19,7 +19,8 @@ REACH = 8
 """No result depends on a bin further away than this."""
 
 NO_SAMPLES = np.empty(0, SAMPLE)
-_BINOMIALS = np.array([[0, 0, 16, 0, 0], [0, 4, 8, 4, 0], [1, 4, 6, 4, 1]]) / 16
+_BINOMIALS = ((1.0, 0.0, 0.0), (2 / 4, 1 / 4, 0.0), (6 / 16, 4 / 16, 1 / 16))
+"""For each radius, the weights of a bin, of its neighbours, and of theirs."""
 
 
 class ForceBalance:
@@ -52,10 +53,10 @@ class ForceBalance:
                 return earlier
             self._usual_step = float(np.median(np.diff(bins["time"][:WARM_UP])))
         radius = 2 if self._usual_step < 0.0075 else 1 if self._usual_step < 0.03 else 0
-        after_gap = _find_gaps(bins, self._usual_step)
         room = np.empty(len(earlier) + len(bins), SAMPLE)
-        samples = room[len(earlier) :]
-        repaired = _derive(bins, after_gap, samples, radius, self._spike, *self._terms)
+        after_gap, repaired = _derive(
+            bins, room[len(earlier) :], self._usual_step, radius, self._spike, *self._terms
+        )
 
         first, stop = self._done, len(bins) if last else max(len(bins) - REACH, self._done)
         gap_ends = first + np.flatnonzero(after_gap[first:stop])
@@ -69,38 +70,27 @@ class ForceBalance:
 
 
 @compiled
-def _find_gaps(bins: Any, usual_step: float) -> Array:
-    """A gap is a step far longer than most of the five before it, so the rate may change."""
-    after_gap = np.zeros(len(bins), np.bool_)
-    for i in range(1, len(bins)):
-        step = bins[i].time - bins[i - 1].time
-        if step > SHORTEST_GAP:
-            shorter = 0
-            for k in range(i - 5, i):
-                before = bins[k].time - bins[k - 1].time if k > 0 else usual_step
-                shorter += step > GAP_IN_STEPS * 1.01 * before
-            after_gap[i] = shorter >= 3
-    return after_gap
-
-
-@compiled
 def _derive(
     bins: Any,
-    after_gap: Array,
     samples: Any,
+    usual_step: float,
     radius: int,
     spike: float,
     cap_area: float,
     annulus_area: float,
     mass: float,
     weight: float,
-) -> Array:
-    """Fills `samples`, each stretch between gaps by itself. Returns where spikes were mended."""
-    repaired = np.zeros(len(bins), np.bool_)
+) -> tuple[Array, Array]:
+    """Fills `samples`, each stretch between gaps by itself. Returns which bins follow a gap, and
+    in which a spike was mended."""
+    after_gap, repaired = np.zeros(len(bins), np.bool_), np.zeros(len(bins), np.bool_)
     first = 0
     for stop in range(1, len(bins) + 1):
-        if stop < len(bins) and not after_gap[stop]:
-            continue
+        if stop < len(bins):
+            step = bins[stop].time - bins[stop - 1].time
+            if step <= SHORTEST_GAP or not _is_gap(bins, stop, usual_step):
+                continue
+            after_gap[stop] = True
         piece = samples[first:stop]
         position = _without_spikes(bins[first:stop], spike, repaired[first:stop])
         _smooth(bins[first:stop], position, piece, radius)
@@ -110,7 +100,17 @@ def _derive(
         piece[0].edge = AT_GAP if short_before else AT_END
         piece[-1].edge = max(piece[-1].edge, AT_GAP if short_after else AT_END)
         first = stop
-    return repaired
+    return after_gap, repaired
+
+
+@inner
+def _is_gap(bins: Any, i: int, usual_step: float) -> bool:
+    """A gap is a step far longer than most of the five before it, so the rate may change."""
+    step, shorter = bins[i].time - bins[i - 1].time, 0
+    for k in range(i - 5, i):
+        before = bins[k].time - bins[k - 1].time if k > 0 else usual_step
+        shorter += step > GAP_IN_STEPS * 1.01 * before
+    return shorter >= 3
 
 
 @inner
@@ -134,19 +134,21 @@ def _smooth(bins: Any, position: Array, samples: Any, radius: int) -> None:
     """A binomial filter that narrows towards the ends, and so stays symmetric."""
     for i in range(len(bins)):
         reach = min(radius, i, len(bins) - 1 - i)
-        time = place = p1 = p2 = load = 0.0
-        # Always five steps, some perhaps of no weight, as the compiler then unrolls them.
-        for k in range(-2, 3):
-            near = np.uint64(i + k if abs(k) <= reach else i)
-            share, other = _BINOMIALS[reach, k + 2], bins[near]
-            time += share * other.time
-            place += share * position[near]
-            p1 += share * other.p1
-            p2 += share * other.p2
-            load += share * other.load
-        sample = samples[i]
-        sample.time, sample.position, sample.p1, sample.p2, sample.load = time, place, p1, p2, load
-        sample.temperature, sample.leakage = bins[i].temperature, bins[i].leakage
+        own, near, far = _BINOMIALS[reach]
+        # Unsigned, so that numba need not allow for indices that count from the end.
+        j, k = np.uint64(i - min(reach, 1)), np.uint64(i + min(reach, 1))
+        h, m = np.uint64(i - reach), np.uint64(i + reach)
+        a, b, c, d, e, sample = bins[h], bins[j], bins[i], bins[k], bins[m], samples[i]
+        sample.time = own * c.time + near * (b.time + d.time) + far * (a.time + e.time)
+        sample.position = (
+            own * position[i]
+            + near * (position[j] + position[k])
+            + far * (position[h] + position[m])
+        )
+        sample.p1 = own * c.p1 + near * (b.p1 + d.p1) + far * (a.p1 + e.p1)
+        sample.p2 = own * c.p2 + near * (b.p2 + d.p2) + far * (a.p2 + e.p2)
+        sample.load = own * c.load + near * (b.load + d.load) + far * (a.load + e.load)
+        sample.temperature, sample.leakage = c.temperature, c.leakage
         sample.edge, sample.jitter = INSIDE, 0.0
         if 1 <= i < len(bins) - 2:
             sample.jitter = abs(
@@ -158,23 +160,19 @@ def _smooth(bins: Any, position: Array, samples: Any, radius: int) -> None:
 def _differentiate(
     samples: Any, cap_area: float, annulus_area: float, mass: float, weight: float
 ) -> None:
+    before = here = samples[0]
+    arriving = 0.0
+    force = previous = here.p1 * cap_area - here.p2 * annulus_area - here.load
     for i in range(len(samples)):
-        before, here, after = (
-            samples[max(i - 1, 0)],
-            samples[i],
-            samples[min(i + 1, len(samples) - 1)],
-        )
+        after = samples[min(i + 1, len(samples) - 1)]
         span = after.time - before.time
+        leaving = (after.position - here.position) / (after.time - here.time)
+        coming = after.p1 * cap_area - after.p2 * annulus_area - after.load
         here.weight = span / 2
         here.speed = (after.position - before.position) / span if span else 0.0
-        here.acceleration = 0.0
-        p1, p2, load = here.p1, here.p2, here.load
+        here.acceleration, here.friction = 0.0, force - weight
         if 0 < i < len(samples) - 1:
-            arriving = (here.position - before.position) / (here.time - before.time)
-            leaving = (after.position - here.position) / (after.time - here.time)
             here.acceleration = (leaving - arriving) / here.weight
             # A second difference averages over its three samples; the forces get the same average.
-            p1 = (before.p1 + 4 * p1 + after.p1) / 6
-            p2 = (before.p2 + 4 * p2 + after.p2) / 6
-            load = (before.load + 4 * load + after.load) / 6
-        here.friction = p1 * cap_area - p2 * annulus_area - load - mass * here.acceleration - weight
+            here.friction += (previous - 2 * force + coming) * (1 / 6) - mass * here.acceleration
+        before, here, arriving, previous, force = here, after, leaving, force, coming

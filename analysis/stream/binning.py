@@ -1,5 +1,7 @@
-"""Averages raw samples over fixed intervals, so that later work is the same at any rate."""
+"""Calibrates raw samples and averages them over fixed intervals, so that later work is the same
+at any rate."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,25 +9,33 @@ import numpy as np
 from analysis.compiled import compiled
 from analysis.stream.records import BIN, record_type
 from daq.arrays import Array, Block
+from daq.calibration import Calibration
 from daq.errors import InputError
 
 INTERVAL = 0.004
 # Samples at round rates would fall on the intervals' edges, where rounding picks their side.
 EDGE_SHIFT = 1e-4
 
-_ROLES = ("time", "position", "p1", "p2", "load", "temperature", "leakage")
+_NEEDED = ("position", "p1", "p2", "load")
+_SLOW = ("temperature", "leakage")
 _STATE = record_type("origin bin_end count previous_time temperature leakage dropped repeated")
-_ABSENT = np.empty(0)
+
+Row = tuple[float, float, float, float, float]
+"""A time, and a value for each of the needed signals."""
 
 
 class Binner:
-    def __init__(self, origin: float) -> None:
+    def __init__(self, origin: float, calibrations: Mapping[str, Calibration]) -> None:
+        """Signals that have no calibration are in SI already."""
+        each = [calibrations.get(role, Calibration(1.0, 0.0, "")) for role in (*_NEEDED, *_SLOW)]
+        self._scales = tuple(float(calibration.scale) for calibration in each)
+        self._shifts = tuple(float(calibration.shift) for calibration in each)
         self._state = np.zeros(1, _STATE)
         self._state["origin"] = origin
-        for name in ("previous_time", "temperature", "leakage"):
+        for name in ("bin_end", "previous_time", *_SLOW):
             self._state[name] = np.nan
         # Sums are taken about an interval's first sample, so a constant signal stays exact.
-        self._open_bin = np.zeros((2, 5))
+        self._first = self._sums = (0.0, 0.0, 0.0, 0.0, 0.0)
         self.rows = 0
 
     @property
@@ -40,81 +50,105 @@ class Binner:
 
     def feed(self, block: Block) -> Array:
         """The intervals that this block completes."""
-        signals = [np.require(block.get(role, _ABSENT), np.float64, ["C", "W"]) for role in _ROLES]
-        bins = np.empty(len(signals[0]), BIN)
-        count, backwards = _bin(self._state, self._open_bin, bins, *signals)
+        time = _plain(block["time"], np.float64)
+        signals = [block[r] if r in block else np.zeros(len(time), np.float32) for r in _NEEDED]
+        signals += [block.get(role, np.empty(0, np.float32)) for role in _SLOW]
+        # Widening single floats beforehand would take longer than all of the averaging.
+        kind = np.result_type(np.float32, *signals)
+        bins = np.empty(len(time), BIN)
+        count, backwards, self._first, self._sums = _bin(
+            self._state,
+            self._first,
+            self._sums,
+            bins,
+            time,
+            tuple(_plain(values, kind) for values in signals),
+            self._scales,
+            self._shifts,
+        )
         if backwards >= 0:
             raise InputError(
                 f"time runs backwards at data row {self.rows + backwards + 1}, from "
-                f"{self._state['previous_time'][0]:.10g} s to {signals[0][backwards]:.10g} s. "
+                f"{self._state['previous_time'][0]:.10g} s to {time[backwards]:.10g} s. "
                 "Check the time column, or split the file where its clock restarts."
             )
         self.rows += len(bins)
         return bins[:count]
 
     def finish(self) -> Array:
-        bins = np.empty(int(self._state["count"][0] > 0), BIN)
-        if len(bins):
-            _close(self._state, self._open_bin, bins, 0)
-        return bins
+        """The interval that is still open."""
+        state = self._state[0]
+        if not state["count"]:
+            return np.empty(0, BIN)
+        means = np.add(self._first, np.multiply(self._sums, 1.0 / state["count"]))
+        state["count"], state["bin_end"] = 0, np.nan
+        return np.array([(*means, state["temperature"], state["leakage"])], BIN)
 
 
-@compiled
-def _close(states: Any, open_bin: Array, bins: Any, index: int) -> None:
-    state, result = states[0], bins[index]
-    share = 1.0 / state.count
-    result.time = open_bin[0, 0] + open_bin[1, 0] * share
-    result.position = open_bin[0, 1] + open_bin[1, 1] * share
-    result.p1 = open_bin[0, 2] + open_bin[1, 2] * share
-    result.p2 = open_bin[0, 3] + open_bin[1, 3] * share
-    result.load = open_bin[0, 4] + open_bin[1, 4] * share
-    result.temperature, result.leakage = state.temperature, state.leakage
-    state.count = 0
+def _plain(values: Array, kind: Any) -> Array:
+    """numba compiles anew for each layout of array, and for those that may be written to."""
+    values = np.require(values, kind, ["C", "A"]).view()
+    values.flags.writeable = False
+    return values
 
 
 @compiled
 def _bin(
     states: Any,
-    open_bin: Array,
+    first: Row,
+    sums: Row,
     bins: Any,
     time: Array,
-    position: Array,
-    p1: Array,
-    p2: Array,
-    load: Array,
-    temperature: Array,
-    leakage: Array,
-) -> tuple[int, int]:
-    """Returns the count of bins made, and the row at which time ran backwards or −1."""
-    state, made = states[0], 0
+    signals: tuple[Array, ...],
+    scales: tuple[float, ...],
+    shifts: tuple[float, ...],
+) -> tuple[int, int, Row, Row]:
+    """Returns the count of bins made, the row at which time ran backwards or −1, and the open
+    interval's first row and sums."""
+    positions, p1s, p2s, loads, temperatures, leakages = signals
+    state, made, backwards = states[0], 0, -1
+    origin, bin_end, count, previous = state.origin, state.bin_end, state.count, state.previous_time
     for i in range(len(time)):
-        cap, annulus = p1[i] if len(p1) else 0.0, p2[i] if len(p2) else 0.0
-        force = load[i] if len(load) else 0.0
-        if not np.isfinite(time[i] + position[i] + cap + annulus + force):
+        now, position = time[i], positions[i] * scales[0] + shifts[0]
+        p1, p2 = p1s[i] * scales[1] + shifts[1], p2s[i] * scales[2] + shifts[2]
+        load = loads[i] * scales[3] + shifts[3]
+        if not np.isfinite(now + position + p1 + p2 + load):
             state.dropped += 1
             continue
-        if time[i] < state.previous_time:
-            return made, i
-        state.repeated += time[i] == state.previous_time
-        state.previous_time = time[i]
-        if np.isnan(state.origin):
-            state.origin = time[i]
-        elapsed = time[i] - state.origin
-        if state.count and elapsed >= state.bin_end:
-            _close(states, open_bin, bins, made)
-            made += 1
-        values = (elapsed, position[i], cap, annulus, force)
-        if state.count:
-            for k, value in enumerate(values):
-                open_bin[1, k] += value - open_bin[0, k]
+        if now <= previous:
+            if now < previous:
+                backwards = i
+                break
+            state.repeated += 1
+        previous = now
+        if now - origin < bin_end:
+            count += 1
+            sums = (
+                sums[0] + (now - origin - first[0]),
+                sums[1] + (position - first[1]),
+                sums[2] + (p1 - first[2]),
+                sums[3] + (p2 - first[3]),
+                sums[4] + (load - first[4]),
+            )
         else:
-            state.bin_end = (np.floor(elapsed / INTERVAL + EDGE_SHIFT) + 1 - EDGE_SHIFT) * INTERVAL
-            for k, value in enumerate(values):
-                open_bin[0, k], open_bin[1, k] = value, 0.0
-        state.count += 1
+            if count:
+                result, share = bins[made], 1.0 / count
+                result.time = first[0] + sums[0] * share
+                result.position = first[1] + sums[1] * share
+                result.p1 = first[2] + sums[2] * share
+                result.p2 = first[3] + sums[3] * share
+                result.load = first[4] + sums[4] * share
+                result.temperature, result.leakage = state.temperature, state.leakage
+                made += 1
+            elif np.isnan(origin):
+                origin = now
+            first = (now - origin, position, p1, p2, load)
+            sums, count = (0.0, 0.0, 0.0, 0.0, 0.0), 1.0
+            bin_end = (np.floor(first[0] / INTERVAL + EDGE_SHIFT) + 1 - EDGE_SHIFT) * INTERVAL
         # Slow channels often have a value in only some of the rows.
-        if len(temperature) and np.isfinite(temperature[i]):
-            state.temperature = temperature[i]
-        if len(leakage) and np.isfinite(leakage[i]):
-            state.leakage = leakage[i]
-    return made, -1
+        if len(temperatures) and np.isfinite(temperatures[i]):
+            state.temperature = temperatures[i] * scales[4] + shifts[4]
+        if len(leakages) and np.isfinite(leakages[i]):
+            state.leakage = leakages[i] * scales[5] + shifts[5]
+    state.origin, state.bin_end, state.count, state.previous_time = origin, bin_end, count, previous
+    return made, backwards, first, sums

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.compiled import compiled
-from analysis.stream.records import record_type
+from analysis.stream.records import joined, record_type
 from daq.arrays import Array
 
 SHORTEST_RUN = 6
@@ -35,9 +35,12 @@ class ClipWatch:
             return
         runs = np.empty(len(bins), _RUN)
         count = _find_runs(self._state, runs, bins["time"], bins[self.role], *self._limits)
-        runs = np.concatenate([self._runs, runs[:count]])
+        if count:
+            self._runs = self._at_extremes(joined(self._runs, runs[:count]))
+
+    def _at_extremes(self, runs: Array) -> Array:
         state = self._state[0]
-        self._runs = runs[(runs["value"] == state["low"]) | (runs["value"] == state["high"])]
+        return runs[np.isin(runs["value"], (state["low"], state["high"]))]
 
     @property
     def constant(self) -> bool:
@@ -51,7 +54,7 @@ class ClipWatch:
         """The start and end time of each clipped stretch so far."""
         state = self._state[0]
         runs = np.append(self._runs, np.array([tuple(state[list(_RUN.names or ())])], _RUN))
-        runs = runs[(runs["value"] == state["low"]) | (runs["value"] == state["high"])]
+        runs = self._at_extremes(runs)
         elsewhere = state["count"] - runs["length"].sum()
         clipped = np.isin(runs["value"], self._limits)
         if self.role != "position" and elsewhere >= 50 and state["turns"] > 0.1 * elsewhere:
@@ -64,24 +67,28 @@ class ClipWatch:
 
 @compiled
 def _find_runs(states: Any, runs: Any, time: Array, values: Array, low: float, high: float) -> int:
-    state, count = states[0], 0
-    state.count += len(values)
+    # What changes with each value is held in variables, which stay in the processor's registers.
+    state, count, turns, repeats = states[0], 0, 0, 0
+    held, step, start, length = state.value, state.change, state.start, state.length
+    least, most = state.low, state.high
     for i in range(len(values)):
         value = min(max(values[i], low), high)
-        change = value - state.value
-        state.turns += change * state.change < 0
-        state.change = change
-        if change == 0:
-            state.repeats += 1
-            state.length += 1
-        else:
-            extreme = state.value == state.low or state.value == state.high
-            if extreme and (state.length >= SHORTEST_RUN or state.value in (low, high)):
-                run = runs[count]
-                run.start, run.end = state.start, state.end
-                run.length, run.value = state.length, state.value
-                count += 1
-            state.value, state.start, state.length = value, time[i], 1
-            state.low, state.high = min(state.low, value), max(state.high, value)
-        state.end = time[i]
+        change = value - held
+        turns += change * step < 0
+        step = change
+        at_extreme = held <= least or held >= most
+        if at_extreme and change != 0 and (length >= SHORTEST_RUN or held in (low, high)):
+            run = runs[count]
+            run.start, run.end = start, time[i - 1] if i else state.end
+            run.length, run.value = length, held
+            count += 1
+        if not least < value < most:
+            least, most = min(least, value), max(most, value)
+        repeats += change == 0
+        start, length, held = start if change == 0 else time[i], length * (change == 0) + 1, value
+    state.value, state.change, state.start, state.length = held, step, start, length
+    state.low, state.high, state.end = least, most, time[-1]
+    state.count += len(values)
+    state.turns += turns
+    state.repeats += repeats
     return count

@@ -34,18 +34,20 @@ def find_legs(samples: Any, searches: Any, legs: Any, min_travel: float, last: b
     search, count = searches[0], 0
     first, sign, anchor = int(search.first), search.sign, int(search.anchor)
     lowest, highest = int(search.lowest), int(search.highest)
+    jitter, seen = search.jitter, search.count
     for i in range(int(search.next), len(samples) + last):
         stop = -1
         if i == len(samples) or (i > 0 and samples[i].time - samples[i - 1].time >= PAUSE):
             stop = i - 1 if i == len(samples) or samples[i].edge == AT_END else -1
         if i < len(samples):
-            _follow_noise(searches, samples[i].jitter)
-        noise = search.jitter * _NOISE_PER_MEAN_JITTER
+            seen += 1
+            jitter = _followed(jitter, samples[i].jitter, seen)
+        noise = jitter * _NOISE_PER_MEAN_JITTER
         band = max(min_travel, NOISE_BAND * noise)
         restart = i
         if stop < 0:
             place = samples[i].position
-            if search.count == 1 or abs(place - search.anchor_position) > band:
+            if seen == 1 or abs(place - search.anchor_position) > band:
                 anchor, search.anchor_position = i, place
             elif samples[i].time - samples[anchor].time > PAUSE:
                 stop = restart = (anchor + i + 1) // 2
@@ -69,18 +71,16 @@ def find_legs(samples: Any, searches: Any, legs: Any, min_travel: float, last: b
             first = turn if sign else first
             sign, lowest, highest = 1.0 if rose else -1.0, i, i
     search.next, search.first, search.sign, search.anchor = len(samples), first, sign, anchor
-    search.lowest, search.highest = lowest, highest
+    search.lowest, search.highest, search.jitter, search.count = lowest, highest, jitter, seen
     return count
 
 
 @inner
-def _follow_noise(searches: Any, jitter: float) -> None:
+def _followed(mean: float, jitter: float, count: float) -> float:
     """A running mean. Once it has settled, the corners of the motion are clipped out of it."""
-    search = searches[0]
-    search.count += 1
-    if search.count > 16:
-        jitter = min(jitter, 3 * search.jitter + 1e-6)
-    search.jitter += (jitter - search.jitter) * (1 / 64 if search.count > 64 else 1 / search.count)
+    if count > 16:
+        jitter = min(jitter, 3 * mean + 1e-6)
+    return mean + (jitter - mean) * (1 / 64 if count > 64 else 1 / count)
 
 
 @inner

@@ -12,6 +12,7 @@ from analysis.stream.clipping import ClipWatch
 from analysis.stream.sketch import Outline, Traces
 from analysis.stream.strokes import Finished, StrokeFinder
 from daq.arrays import Array, Block
+from daq.calibration import Calibration
 from daq.channels import FORCE_ROLES
 from daq.rig import Rig
 
@@ -38,18 +39,20 @@ class Streamed:
 
 
 class Pipeline:
-    """Feed it calibrated blocks, live or from a file, then call `finish`."""
+    """Feed it blocks, live or from a file, then call `finish`."""
 
     def __init__(
         self,
         rig: Rig,
-        limits: Mapping[str, tuple[float, float]] | None = None,
+        calibrations: Mapping[str, Calibration] | None = None,
         origin: float = np.nan,
         keeps: bool = True,
     ) -> None:
-        """Time counts from `origin` or the first sample. Only if it `keeps` can it `finish`."""
-        limits, self._keeps = limits or {}, keeps
-        self._binner, self._balance = Binner(origin), ForceBalance(rig)
+        """Blocks are raw if `calibrations` are given, and otherwise in SI. Time counts from
+        `origin` or the first sample. Only if it `keeps` can it `finish`."""
+        calibrations, self._keeps = calibrations or {}, keeps
+        limits = {role: each.limits for role, each in calibrations.items() if each.limits}
+        self._binner, self._balance = Binner(origin, calibrations), ForceBalance(rig)
         self._finder = StrokeFinder(rig.analysis)
         measured = [role for role, channel in rig.channels.items() if channel.column is not None]
         self._watches = [

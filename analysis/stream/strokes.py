@@ -107,6 +107,7 @@ def _measure_stroke(
     for i in range(len(moving)):
         if moving[i].edge == AT_GAP:
             stroke.has_gap = True
+            break
 
     bounds, steady = steady_windows(time[first : last + 1], travel[first : last + 1], share)
     for k in range(len(bounds)):

@@ -29,7 +29,7 @@ def head_start() -> "subprocess.Popen[bytes] | None":
 
 def warm_up(rig: Rig) -> None:
     helper = head_start()
-    bins = Binner(0.0).feed({"time": np.arange(100.0), "position": np.zeros(100)})
+    bins = Binner(0.0, {}).feed({"time": np.arange(100.0), "position": np.zeros(100)})
     ClipWatch("load", None).feed(bins)
     Outline().feed(ForceBalance(rig).feed(bins))
     if helper is not None:

@@ -15,8 +15,8 @@ from analysis.endurance.leakage import from_readings
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.recording.folder import Folder
-from sealrig._analyze import fit
 from sealrig._curves import Curve, point_curves
+from sealrig._fit import fit
 from sealrig._live.board import RECENT_SAMPLES, SIGNALS, unpack
 from sealrig._live.links import Link
 
