@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import compiled, inner
 from analysis.stream.records import AT_END, AT_GAP, BIN, INSIDE, PAUSE, SAMPLE, joined
 from daq.arrays import Array
+from daq.compiled import compiled, inner
 from daq.rig import Rig
 
 GRAVITY = 9.80665

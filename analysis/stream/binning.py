@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import compiled
 from analysis.stream.records import BIN, record_type
 from daq.arrays import Array, Block
 from daq.calibration import Calibration
+from daq.compiled import compiled
 from daq.errors import InputError
 
 INTERVAL = 0.004

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import compiled
 from analysis.stream.records import joined, record_type
 from daq.arrays import Array
+from daq.compiled import compiled
 
 SHORTEST_RUN = 6
 VENTED = 1.5e5

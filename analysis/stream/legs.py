@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import compiled, inner
 from analysis.stream.records import AT_END, JITTER_PER_NOISE, PAUSE, record_type
 from daq.arrays import Array
+from daq.compiled import compiled, inner
 
 NOISE_BAND = 10.0
 """Motion of less than this many standard deviations of the position's noise is no motion."""

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import inner
 from analysis.stream.records import INSIDE, JITTER_PER_NOISE
+from daq.compiled import inner
 
 PARTS = 8
 PEAK_NOISE = 0.01

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import compiled
 from analysis.stream.records import SAMPLE, joined
 from analysis.stream.strokes import Finished
 from daq.arrays import Array
+from daq.compiled import compiled
 
 SIGNALS = ("time", "position", "speed", "p1", "p2", "load", "friction")
 OUTLINE_COLUMNS = 1600

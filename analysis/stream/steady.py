@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analysis.compiled import inner
 from daq.arrays import Array
+from daq.compiled import inner
 
 MOST_SLICES = 96
 SHORTEST_PLATEAU = 4

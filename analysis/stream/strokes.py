@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.compiled import compiled, inner
 from analysis.stream.legs import LEG, SEARCH, drop_finished, find_legs, onset, standstills
 from analysis.stream.measure import fill_window, peak_friction, sticks_and_slips
 from analysis.stream.records import AT_END, AT_GAP, SAMPLE, STROKE, WINDOW
 from analysis.stream.steady import reach, steady_windows
 from daq.arrays import Array
+from daq.compiled import compiled, inner
 from daq.rig import Settings
 
 PEAK_SHARE = 0.25

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.compiled import is_on_disk
 from analysis.stream import strokes
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
 from analysis.stream.clipping import ClipWatch
 from analysis.stream.records import SAMPLE
 from analysis.stream.sketch import Outline
+from daq.compiled import is_on_disk
 from daq.rig import Rig, Settings
 
 

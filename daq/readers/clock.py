@@ -33,10 +33,8 @@ class Clock:
         self._last, self._wrapped = np.nan, 0.0
         self._last_of_day = np.nan
 
-    def seconds(self, stamps: pa.Array, dates: pa.Array | None = None) -> Array:
-        """NaN for what is no time stamp. `dates` is a column of its own, if there is one."""
-        if dates is not None:
-            stamps = pc.binary_join_element_wise(pc.utf8_trim_whitespace(dates), stamps, " ")
+    def seconds(self, stamps: pa.Array) -> Array:
+        """NaN for what is no time stamp."""
         parts = pc.extract_regex(stamps, _STAMP)
         known = parts.is_valid().to_numpy(zero_copy_only=False)
         result = np.full(len(known), np.nan)

@@ -18,7 +18,7 @@ from daq.readers.rows import RowParser
 from daq.readers.source import Column, FileOptions, Rows, Source, check_column_count
 from daq.readers.text import report_parsing
 
-_HEADER_LINES = re.compile(rb"(?m)((?:^(?!NaN|Inf)[A-Za-z*].*\n?)+)")
+_HEADER_LINES = re.compile(rb"(?:(?!NaN|Inf)[A-Za-z*].*\n?)+")
 Header = dict[str, list[str]]
 
 
@@ -71,31 +71,51 @@ class LvmSource(Source):
         parser = RowParser(
             self._separator, self._decimal, self.columns, self._example, self._lines.decode
         )
-        header, timer = dict(self._header), _SegmentTimer(lead)
-        timer.begin(header)
-        for chunk, progress in self._lines.chunks(self._start + 1):
-            for number, part in enumerate(_HEADER_LINES.split(chunk)):
-                if number % 2:
-                    found = self._parse_header(self._lines.decode(part).split("\n"))
-                    header |= found
-                    if "X_Value" in found:
-                        self._check_same_channels(header)
-                        timer.begin(header)
-                elif part.strip():
-                    x, *values = parser.parse(part, [x_column, *indices])
-                    filled = ~np.isnan(values).all(axis=0) | (not counted and ~np.isnan(x))
-                    if filled.any():
-                        time = timer.times(None if counted else x[filled], int(filled.sum()))
-                        values = [
-                            time if i == x_column else v[filled]
-                            for i, v in zip(indices, values, strict=True)
-                        ]
-                        yield Rows(values, time, progress)
+        timer = _SegmentTimer(lead)
+        for parts, progress in self._parts():
+            pieces = []
+            for part in timer.through(parts):
+                parsed = parser.parse(part, [x_column, *indices])
+                x, values = parsed[x_column], np.array([parsed[i] for i in indices])
+                filled = ~np.isnan(values).all(axis=0) | (not counted and ~np.isnan(x))
+                if filled.any():
+                    time = timer.times(None if counted else x[filled], int(filled.sum()))
+                    pieces.append((time, values if filled.all() else values[:, filled]))
+            if pieces:
+                time, values = (np.hstack(each) for each in zip(*pieces, strict=True))
+                columns = zip(indices, values, strict=True)
+                yield Rows([time if i == x_column else v for i, v in columns], time, progress)
         report_parsing(self, parser)
 
-    def _check_same_channels(self, header: Header) -> None:
-        if header["X_Value"] != self._header["X_Value"]:
-            raise InputError("the channels change between segments. Split the file there.")
+    def _parts(self) -> Iterator[tuple[list[Header | bytes], float]]:
+        """For each chunk, its lines of data and the whole header of each segment that begins."""
+        header = self._header
+        parts: list[Header | bytes] = [header]
+        for chunk, progress in self._lines.chunks(self._start + 1):
+            for rows, lines in _cut_at_headers(chunk):
+                parts += [rows] if rows and not rows.isspace() else []
+                found = self._parse_header(self._lines.decode(lines).split("\n"))
+                header = header | found
+                if "X_Value" in found:
+                    if header["X_Value"] != self._header["X_Value"]:
+                        raise InputError(
+                            "the channels change between segments. Split the file there."
+                        )
+                    parts.append(header)
+            yield parts, progress
+            parts = []
+
+
+def _cut_at_headers(chunk: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """Lines of data, and the header lines that follow them. Either may be empty."""
+    data, done = np.frombuffer(chunk, np.uint8), 0
+    starts = np.append(0, np.flatnonzero(data[:-1] == ord("\n")) + 1)
+    # The pattern would take longer to pass over the lines of numbers than they take to read.
+    for start in starts[(data[starts] >= ord("A")) | (data[starts] == ord("*"))].tolist():
+        if start >= done and (lines := _HEADER_LINES.match(chunk, start)):
+            yield chunk[done:start], lines[0]
+            done = lines.end()
+    yield chunk[done:], b""
 
 
 def _cell(header: Header, key: str, column: int) -> str:
@@ -111,11 +131,23 @@ class _SegmentTimer:
         self._column, self._clock = column, Clock()
         self._first_clock = self._last = math.nan
 
-    def begin(self, header: Header) -> None:
+    def through(self, parts: Sequence[Header | bytes]) -> Iterator[bytes]:
+        """The lines of data among `parts`. A segment begins at each header that is passed."""
+        stamps = [
+            " ".join(_cell(part, key, self._column) for key in ("Date", "Time"))
+            for part in parts
+            if isinstance(part, dict)
+        ]
+        clocks = iter(self._clock.seconds(pa.array(stamps, pa.string())))
+        for part in parts:
+            if isinstance(part, dict):
+                self._begin(part, next(clocks))
+            else:
+                yield part
+
+    def _begin(self, header: Header, clock: float) -> None:
         x0, step = (_cell(header, key, self._column).replace(",", ".") for key in ("X0", "Delta_X"))
         self._x0, self._step = np.nan_to_num(to_number(x0, ".")), to_number(step, ".")
-        stamp = " ".join(_cell(header, key, self._column) for key in ("Date", "Time"))
-        clock = self._clock.seconds(pa.array([stamp]))[0]
         self._first_clock = clock if math.isnan(self._first_clock) else self._first_clock
         self._by_clock, self._count, self._shift = clock - self._first_clock, 0, 0.0
 

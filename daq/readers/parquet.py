@@ -14,6 +14,7 @@ from daq.errors import InputError
 from daq.readers.clock import Clock, is_stamp
 from daq.readers.numbers import detect_decimal, to_number
 from daq.readers.source import BLOCK_ROWS, Column, FileOptions, Rows, Source, check_column_count
+from daq.readers.stamps import seconds
 
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
@@ -62,7 +63,7 @@ class ParquetSource(Source):
             elapsed = (ticks.fill_null(origin).to_numpy() - origin) / _TICKS_PER_SECOND[kind.unit]
             return np.where(np.asarray(ticks.is_valid()), elapsed, np.nan)
         if clock is not None:
-            return clock.seconds(column.cast(pa.string()))
+            return seconds(clock, column.cast(pa.string()))
         if pa.types.is_string(kind) or pa.types.is_large_string(kind):
             cells = [(cell or "").strip() for cell in column.to_pylist()]
             decimal = self._options.decimal or detect_decimal(cells, "\t") or "."

@@ -1,19 +1,21 @@
-"""Turns lines of delimited text into columns: Arrow reads regular lines, and Python the rest."""
+"""Turns lines of delimited text into columns: the scanner reads plain lines, Python the rest."""
 
-import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from pyarrow import csv as arrow_csv
+import pyarrow.compute as pc
 
+from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.layout import filled_width, is_data, split
 from daq.readers.numbers import detect_decimal, looks_missing, looks_numeric, to_number
+from daq.readers.scanner import Scanned, Scanner
 from daq.readers.source import Column, fold
 
-_TEXT_LINE = re.compile(rb'(?mi)^[ \t"]*(?!nan|-?inf|#n/a|#\w+[!?])[^-+.,;|(\d\s"\xe2].*\n?')
+_SAMPLED_BYTES = 1 << 14
 _LAST_LINES = 20
 
 
@@ -29,45 +31,43 @@ class RowParser:
         decode: Callable[[bytes], str],
     ) -> None:
         self._separator, self._columns, self._decode = separator, columns, decode
-        self._example, self._field_count = example, len(example)
-        self._leads_with_text = not (looks_missing(example[0]) or is_data(example[:1]))
+        self._example = example
+        self._labels = [index for index, cell in enumerate(example) if _is_word(cell)]
+        self._scanner = Scanner(separator, len(columns), len(example), self._labels)
+        # Headers and remarks come again and again.
+        self._cells = lru_cache(64)(self._data_cells)
         self.decimal = decimal
         self.skipped = 0
         self.torn = False
 
     def parse(
-        self, chunk: bytes, indices: Sequence[int], as_text: Collection[int] = ()
-    ) -> list[Any]:
-        """Floats with NaN for what is no number, or Arrow strings for the columns `as_text`."""
-        chunk = self._without_torn_line(chunk)
-        self.decimal = self.decimal or self._find_decimal(chunk)
-        if self._separator == " ":
-            chunk = b"\n".join(b" ".join(line.split()) for line in chunk.splitlines())
-        columns = self._regular(chunk, indices, as_text)
-        if columns is None and not self._leads_with_text:
-            for line in set(text_lines := _TEXT_LINE.findall(chunk)):
-                self._check_header(split(self._decode(line), self._separator))
-            self.skipped += len(text_lines)
-            chunk = _TEXT_LINE.sub(b"", chunk)
-            columns = self._regular(chunk, indices, as_text)
-        return columns or self._ragged(chunk, indices, as_text)
+        self, chunk: bytes, numbers: Sequence[int], texts: Sequence[int] = ()
+    ) -> dict[int, Any]:
+        """The columns `numbers` as floats, NaN for what is none, and `texts` as Arrow strings."""
+        chunk, numbers = self._without_torn_line(chunk), sorted(set(numbers))
+        self.decimal = self.decimal or self._likely_decimal(chunk)
+        found = self._scanner.scan(chunk, self.decimal, numbers, texts)
+        if self.decimal is None and any(self._cells(chunk[a:b]) for _, a, b in found.odd):
+            self.decimal = self._decimal_among(self._decode(chunk).split("\n"))
+            found = self._scanner.scan(chunk, self.decimal, numbers, texts)
+        values = dict(zip(numbers, found.numbers, strict=True))
+        strings = {i: _strings(chunk, spans) for i, spans in zip(texts, found.spans, strict=True)}
+        if len(found.odd) == 0:
+            return values | strings
+        return self._with_odd_lines(chunk, found, values, strings)
 
-    def _find_decimal(self, chunk: bytes) -> str | None:
+    def _likely_decimal(self, chunk: bytes) -> str | None:
+        """From a few lines. If they leave it open, all are looked at when a number needs it."""
         if self._separator == "," and b'"' not in chunk:
             return "."
-        if b"." not in chunk and b"," not in chunk:
-            return None
-        lines = self._decode(chunk).split("\n")
-
-        def among(sample: list[str]) -> str | None:
-            rows = (split(line, self._separator) for line in sample)
-            return detect_decimal((f for row in rows if is_data(row) for f in row), self._separator)
-
         try:
-            found = among(lines[:: len(lines) // 300 + 1])
+            return self._decimal_among(self._decode(chunk[:_SAMPLED_BYTES]).split("\n")[:-1])
         except InputError:
-            found = None
-        return found or among(lines)
+            return None
+
+    def _decimal_among(self, lines: Sequence[str]) -> str | None:
+        rows = (split(line, self._separator) for line in lines)
+        return detect_decimal((f for row in rows if is_data(row) for f in row), self._separator)
 
     def _without_torn_line(self, chunk: bytes) -> bytes:
         """A last line cut off inside a number would still read as one, so its length is checked."""
@@ -82,54 +82,50 @@ class RowParser:
             return chunk.removesuffix(last)
         return chunk
 
-    def _regular(
-        self, chunk: bytes, indices: Sequence[int], as_text: Collection[int]
-    ) -> list[Any] | None:
-        types = {str(i): pa.string() if i in as_text else pa.float64() for i in indices}
-        try:
-            table = arrow_csv.read_csv(
-                pa.BufferReader(chunk),
-                arrow_csv.ReadOptions(column_names=list(map(str, range(self._field_count)))),
-                arrow_csv.ParseOptions(delimiter=self._separator),
-                arrow_csv.ConvertOptions(
-                    column_types=types,
-                    include_columns=list(types),
-                    decimal_point=self.decimal or ".",
-                ),
-            )
-        except (pa.ArrowInvalid, pa.ArrowKeyError):
-            return None
-        # Arrow takes a row of bare separators for missing values; it is a blank line.
-        if all(table[str(i)].null_count for i in indices if i not in as_text) and re.search(
-            rb"(?m)^[%s]+\r?$" % self._separator.encode(), chunk
-        ):
-            return None
-        return [
-            table[str(i)].combine_chunks() if i in as_text else table[str(i)].to_numpy()
-            for i in indices
-        ]
+    def _data_cells(self, line: bytes) -> list[str] | None:
+        """A cell for each column; none for a blank line, and None for one that is no data."""
+        fields = split(self._decode(line), self._separator)
+        if not any(fields):
+            return []
+        # Some programs leave off empty cells at the end; between spaces, any could be missing.
+        fits = filled_width(fields) <= len(self._columns) and (
+            self._separator != " " or len(fields) >= len(self._example)
+        )
+        if fits and self._is_like_data(fields):
+            return fields + [""] * (len(self._columns) - len(fields))
+        self._check_header(fields)
+        return None
 
-    def _ragged(self, chunk: bytes, indices: Sequence[int], as_text: Collection[int]) -> list[Any]:
-        rows = []
-        for line in self._decode(chunk).split("\n"):
-            fields = split(line, self._separator)
-            if not any(fields):
-                continue
-            # Some programs leave off empty cells at the end; between spaces, any could be missing.
-            fits = filled_width(fields) <= len(self._columns) and (
-                self._separator != " " or len(fields) >= self._field_count
+    def _is_like_data(self, fields: Sequence[str]) -> bool:
+        column, first = next((i, field) for i, field in enumerate(fields) if field)
+        if _is_word(first) and column not in self._labels:
+            # A line like "Points: 51" is a remark, but a mark may stand in an empty column.
+            is_free = not any(self._example[column : column + 1])
+            return (
+                is_free and filled_width(fields) >= filled_width(self._example) and is_data(fields)
             )
-            if fits and (is_data(fields) or looks_numeric(fields[0])):
-                rows.append(fields + [""] * (len(self._columns) - len(fields)))
-            else:
-                self._check_header(fields)
-                self.skipped += 1
-        return [
-            pa.array([row[i] for row in rows], pa.string())
-            if i in as_text
-            else np.array([to_number(row[i], self.decimal or ".") for row in rows], dtype=float)
-            for i in indices
-        ]
+        unmeasured = all(map(looks_missing, fields)) and first.strip("-") != ""
+        return unmeasured or looks_numeric(first) or is_data(fields)
+
+    def _with_odd_lines(
+        self, chunk: bytes, found: Scanned, values: dict[int, Array], strings: dict[int, Any]
+    ) -> dict[int, Any]:
+        """Fills the rows of the odd lines that hold data, and drops the others."""
+        lines = [self._cells(chunk[start:end]) for _, start, end in found.odd.tolist()]
+        self.skipped += lines.count(None)
+        rows = [cells for cells in lines if cells]
+        is_odd = np.zeros(found.numbers.shape[1], bool)
+        is_odd[found.odd[:, 0]] = True
+        keep = ~is_odd
+        keep[is_odd] = [bool(cells) for cells in lines]
+        to_fill = is_odd[keep]
+        for i, column in values.items():
+            values[i] = column[keep]
+            values[i][to_fill] = [to_number(row[i], self.decimal or ".") for row in rows]
+        for i, column in strings.items():
+            cells = pa.array([row[i] for row in rows], pa.string())
+            strings[i] = pc.replace_with_mask(column.filter(keep), to_fill, cells)
+        return values | strings
 
     def _check_header(self, fields: Sequence[str]) -> None:
         """A header may come again, but then the columns must be the same."""
@@ -144,3 +140,15 @@ class RowParser:
             raise InputError(
                 f"the columns change in mid-file, to: {', '.join(fields)}. Split the file there."
             )
+
+
+def _is_word(cell: str) -> bool:
+    return not (looks_missing(cell) or is_data([cell]))
+
+
+def _strings(chunk: bytes, spans: Array) -> Any:
+    """The spans' edges cut the chunk into cells and what lies between, by turns."""
+    edges = np.append(spans, np.int32(len(chunk)))
+    buffers = [None, pa.py_buffer(edges), pa.py_buffer(chunk)]
+    pieces = pa.Array.from_buffers(pa.string(), spans.size, buffers)
+    return pieces.take(np.arange(0, spans.size, 2))

@@ -9,6 +9,7 @@ from daq.readers.clock import Clock, is_date, is_stamp
 from daq.readers.layout import find_layout, split
 from daq.readers.rows import RowParser
 from daq.readers.source import SIMULATED_MARK, FileOptions, Rows, Source
+from daq.readers.stamps import seconds
 
 SEPARATOR_NAMES = {"\t": "tab", " ": "spaces", ",": "comma", ";": "semicolon", "|": "bar"}
 
@@ -42,11 +43,11 @@ class TextSource(Source):
             self._lines.decode,
         )
         clocks = {index: Clock(self._options.date_order) for index in stamps}
-        as_text = {part for parts in stamps.values() for part in parts}
-        wanted = sorted({*indices, *as_text})
+        numbers = [index for index in indices if index not in stamps]
+        texts = sorted({part for parts in stamps.values() for part in parts})
         for chunk, progress in self._lines.chunks(layout.first_data_line):
-            found = dict(zip(wanted, parser.parse(chunk, wanted, as_text), strict=True))
-            found |= {i: clocks[i].seconds(*(found[part] for part in stamps[i])) for i in stamps}
+            found = parser.parse(chunk, numbers, texts)
+            found |= {i: seconds(clocks[i], *(found[part] for part in stamps[i])) for i in stamps}
             yield Rows([found[index] for index in indices], None, progress)
         report_parsing(self, parser)
 

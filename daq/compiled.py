@@ -37,6 +37,11 @@ def inner(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
+def inlined(function: Function) -> Function:
+    """An `inner` function that makes no arrays, and so need not count references to them."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True, _nrt=False)
+
+
 def is_on_disk(function: Any) -> bool:
     folder = function.stats.cache_path
     return folder is None or any(Path(folder).glob(f"*{function.py_func.__qualname__}*.nbi"))
