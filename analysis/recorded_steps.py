@@ -1,14 +1,14 @@
 """The steps of a programme, and other things that a recording's events tell the analysis."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from daq.arrays import Array
+from daq.recording.folder import Events
 
-Events = Sequence[Mapping[str, Any]]
 MOST_LISTED = 10
 
 

@@ -11,6 +11,7 @@ from analysis.flags import UNUSABLE, Flag, has, mark
 from analysis.levels import LOW_PRESSURE_SCALE, levels_of, speed_levels
 from analysis.stream.pipeline import Streamed
 from daq.arrays import Array
+from daq.recording.folder import Events
 from daq.rig import Rig
 
 WHOLE_STROKE = 0.9
@@ -31,7 +32,7 @@ class Run:
     simulated: bool = False
     notes: Sequence[str] = ()
     """What the reader had to say of the file."""
-    events: recorded_steps.Events = ()
+    events: Events = ()
 
     @property
     def usable(self) -> pd.DataFrame:
@@ -67,7 +68,7 @@ def survey(
     streamed: Streamed,
     simulated: bool = False,
     notes: Sequence[str] = (),
-    events: recorded_steps.Events = (),
+    events: Events = (),
     exclusions: pd.DataFrame | None = None,
 ) -> Run:
     """`events` are those of a recording, and `exclusions` the spans to leave out."""

@@ -1,5 +1,6 @@
 """The commands that write a folder of results: demo, analyze and fit."""
 
+import gc
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -61,6 +62,8 @@ def analyze(
     as_json: AsJson = False,
 ) -> None:
     """Turn recorded runs into strokes, points, a coefficient table and a report."""
+    # This job ends before its garbage matters.
+    gc.set_threshold(1_000_000)
     results = sealrig.analyze(
         runs,
         rig,

@@ -41,22 +41,27 @@ def analyze(
     if seals is not None and (isinstance(seals, str) or len(seals) != len(files)):
         raise InputError(f"there are {len(files)} runs. Name one seal for each, in their order.")
     with hashing(files) as hashes, reporting(progress) as report:
-        # Loaded only now, so that the second core hashes meanwhile.
-        from analysis.exclusions import read_exclusions
-        from sealrig._runs import evaluate, read_runs
+        # Libraries are loaded as late as can be, so that the second core has work meanwhile:
+        # first the hashes, and then the compiled loops.
+        from sealrig._runs import read_runs
 
-        log = None if leakage_log is None else Path(leakage_log)
-        left_out = None if exclusions is None else read_exclusions(Path(exclusions))
+        log, left_out = None if leakage_log is None else Path(leakage_log), None
+        if exclusions is not None:
+            from analysis.exclusions import read_exclusions
+
+            left_out = read_exclusions(Path(exclusions))
         named = (("leakage log", leakage_log), ("exclusions", exclusions))
         others = [identify(role, Path(file)) for role, file in named if file is not None]
 
         def while_reading(label: str, share: float) -> None:
-            if share and out is not None:
-                _load_plotting()
+            if share:
+                _load_meanwhile("sealrig._evaluate", *["analysis.report.page"] * (out is not None))
             report(label, share)
 
         read = read_runs(files, hashes, None if rig is None else Path(rig), while_reading)
         report("Fitting", 0.0)
+        from sealrig._evaluate import evaluate
+
         results = evaluate(read, seals, log, left_out, others)
         if out is not None:
             report("Writing the report", 0.5)
@@ -65,6 +70,5 @@ def analyze(
 
 
 @cache
-def _load_plotting() -> None:
-    """In the background, once the compiled loops are busy and leave Python idle."""
-    threading.Thread(target=import_module, args=("analysis.report.page",)).start()
+def _load_meanwhile(*modules: str) -> None:
+    threading.Thread(target=lambda: list(map(import_module, modules))).start()

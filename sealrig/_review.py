@@ -22,12 +22,13 @@ from analysis import exclusions
 from daq.arrays import Array, Block
 from daq.errors import located
 from daq.rig import load_rig
+from sealrig._evaluate import evaluate
 from sealrig._hashes import hashing, identify
 from sealrig._identity import change_stamp, run_names
 from sealrig._live.channel import state_folder
 from sealrig._output import RESULT_FILES, staged
 from sealrig._progress import Report
-from sealrig._runs import ReadRun, evaluate, read_run, rig_path
+from sealrig._runs import ReadRun, read_run, rig_path
 from sealrig._signal_store import Track, TrackWriter
 
 RAW, DERIVED = ("position", "p1", "p2", "load"), ("speed", "friction")

@@ -1,34 +1,28 @@
-"""Takes files and recordings through the streaming path."""
+"""Takes files and recordings through the streaming path, which starts without pandas."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
-import pandas as pd
 
-from analysis import recorded_steps
-from analysis.evaluation import evaluate_runs
-from analysis.live.stored import with_stored_strokes
 from analysis.stream.pipeline import Pipeline, Streamed
-from analysis.survey import survey
+from daq.ahead import ahead
 from daq.arrays import Array, Block
-from daq.errors import InputError, located, nearest
+from daq.errors import InputError, located
 from daq.live.station import MAIN
 from daq.recording import folder
 from daq.recording.reader import RecordingSource
 from daq.rig import Rig, load_rig
 from daq.run import RecordedRun
-from sealrig._hashes import InputFile, refuse_copies
+from sealrig._hashes import InputFile
 from sealrig._identity import run_names, settings_files
 from sealrig._progress import Report
-from sealrig._results import Results
 
-READ_AHEAD = 2
-Item = TypeVar("Item")
 Tap = Callable[[Block, Array], None]
 """Sees each calibrated block, and the samples that it completes."""
 
@@ -42,7 +36,7 @@ class ReadRun:
     streamed: Streamed
     simulated: bool
     notes: list[str]
-    events: recorded_steps.Events
+    events: folder.Events
     seal: str
     inputs: list[InputFile]
 
@@ -76,7 +70,7 @@ def read_run(
 ) -> ReadRun:
     rig = load_rig(rig_file)
     inputs = settings_files(rig_file, rig)
-    with ThreadPoolExecutor(1) as reader, located(file):
+    with located(file):
         recorded = RecordedRun(file, rig)
         source = recorded.source
         pipeline = Pipeline(rig, recorded.calibrations, origin=0.0 if source.keeps_time else np.nan)
@@ -85,57 +79,35 @@ def read_run(
         # to fetch it from the system anew for each.
         np.empty(30 << 20, np.uint8)
         binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
-        for block, bins in _read_ahead(binned, reader):
-            samples, _ = pipeline.advance(bins)
-            if tap:
-                tap(recorded.calibrated(block), samples)
-            report(f"Reading {file.name}", recorded.progress)
+        with closing(binned), closing(ahead(repeat(partial(next, binned, None)))) as coming:
+            for block, bins in iter(coming.__next__, None):
+                samples, _ = pipeline.advance(bins)
+                if tap:
+                    tap(recorded.calibrated(block), samples)
+                report(f"Reading {file.name}", recorded.progress)
         streamed, events, seal = pipeline.finish(), [], ""
         if isinstance(source, RecordingSource):
             events, seal = source.folder.events(), source.manifest["seal"]
             if source.manifest["keep_one_cycle_in"] > 1:
-                then = RecordedRun(file, load_rig(file / folder.RIG)).calibrations
-                gaps = recorded_steps.lost_spans(events, MAIN)
-                streamed = with_stored_strokes(
-                    streamed, file / folder.STROKES, gaps, rig, then, recorded.calibrations
-                )
-                source.note(
-                    "Only part of the raw data was kept; "
-                    "the strokes are those worked out while recording."
-                )
+                streamed = _with_stored_strokes(streamed, recorded, file, rig, events)
         _refuse_unusable(streamed, recorded)
     inputs.append(identity.result())
     return ReadRun(name, rig, streamed, recorded.simulated, source.notes, events, seal, inputs)
 
 
-def _read_ahead(blocks: Iterator[Item], reader: ThreadPoolExecutor) -> Iterator[Item]:
-    """The next blocks are read, in order, while this one is analysed."""
-    coming = deque(reader.submit(next, blocks, None) for _ in range(READ_AHEAD))
-    while (block := coming.popleft().result()) is not None:
-        coming.append(reader.submit(next, blocks, None))
-        yield block
+def _with_stored_strokes(
+    streamed: Streamed, recorded: RecordedRun, file: Path, rig: Rig, events: folder.Events
+) -> Streamed:
+    from analysis.live.stored import with_stored_strokes
+    from analysis.recorded_steps import lost_spans
 
-
-def evaluate(
-    runs: Sequence[ReadRun],
-    seals: Sequence[str] | None = None,
-    leakage_log: Path | None = None,
-    exclusions: pd.DataFrame | None = None,
-    other_inputs: Sequence[InputFile] = (),
-) -> Results:
-    refuse_copies([run.inputs[-1] for run in runs])
-    names = [run.name for run in runs]
-    for name in () if exclusions is None else set(exclusions["run"]) - {"", *names}:
-        raise InputError(
-            f'the exclusions name a run "{name}". Did you mean "{nearest(name, names)}"?'
-        )
-    if seals is None and all(run.seal for run in runs):
-        seals = [run.seal for run in runs]
-    surveyed = [
-        survey(r.name, r.rig, r.streamed, r.simulated, r.notes, r.events, exclusions) for r in runs
-    ]
-    inputs = dict.fromkeys([*(file for run in runs for file in run.inputs), *other_inputs])
-    return Results(evaluate_runs(surveyed, seals, leakage_log), list(inputs))
+    recorded.source.note(
+        "Only part of the raw data was kept; the strokes are those worked out while recording."
+    )
+    then = RecordedRun(file, load_rig(file / folder.RIG)).calibrations
+    return with_stored_strokes(
+        streamed, file / folder.STROKES, lost_spans(events, MAIN), rig, then, recorded.calibrations
+    )
 
 
 def _refuse_unusable(streamed: Streamed, recorded: RecordedRun) -> None:

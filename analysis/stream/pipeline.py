@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
@@ -16,13 +16,16 @@ from daq.calibration import Calibration
 from daq.channels import FORCE_ROLES
 from daq.rig import Rig
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True)
 class Streamed:
     """All that is kept of a run's samples."""
 
-    strokes: pd.DataFrame
-    windows: pd.DataFrame
+    strokes: "pd.DataFrame"
+    windows: "pd.DataFrame"
     rows: int
     dropped_rows: int
     repeated_times: int
@@ -95,6 +98,8 @@ class Pipeline:
         return samples, finished
 
     def finish(self) -> Streamed:
+        import pandas as pd
+
         self.flush()
         windows = pd.DataFrame(np.concatenate(self._windows))
         any_noisy = any(watch.noisy for watch in self._watches)

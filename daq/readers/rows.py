@@ -1,13 +1,15 @@
 """Turns lines of delimited text into columns: the scanner reads plain lines, Python the rest."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from daq.ahead import ahead
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.layout import filled_width, is_data, split
@@ -37,7 +39,7 @@ class RowParser:
         # Headers and remarks come again and again.
         self._cells = lru_cache(64)(self._data_cells)
         self.decimal = decimal
-        self.skipped = 0
+        self.skipped, self._counting = 0, threading.Lock()
         self.torn = False
 
     def parse(
@@ -55,6 +57,20 @@ class RowParser:
         if len(found.odd) == 0:
             return values | strings
         return self._with_odd_lines(chunk, found, values, strings)
+
+    def parse_all(
+        self, chunks: Iterator[tuple[bytes, float]], numbers: Sequence[int], texts: Sequence[int]
+    ) -> Iterator[tuple[dict[int, Any], float]]:
+        """Two chunks at a time, once the decimal mark is settled."""
+
+        def parse(chunk: bytes, progress: float) -> tuple[dict[int, Any], float]:
+            return self.parse(chunk, numbers, texts), progress
+
+        for chunk in chunks:
+            yield parse(*chunk)
+            if self.decimal:
+                break
+        yield from ahead((partial(parse, *chunk) for chunk in chunks), threads=2)
 
     def _likely_decimal(self, chunk: bytes) -> str | None:
         """From a few lines. If they leave it open, all are looked at when a number needs it."""
@@ -112,7 +128,8 @@ class RowParser:
     ) -> dict[int, Any]:
         """Fills the rows of the odd lines that hold data, and drops the others."""
         lines = [self._cells(chunk[start:end]) for _, start, end in found.odd.tolist()]
-        self.skipped += lines.count(None)
+        with self._counting:
+            self.skipped += lines.count(None)
         rows = [cells for cells in lines if cells]
         is_odd = np.zeros(found.numbers.shape[1], bool)
         is_odd[found.odd[:, 0]] = True

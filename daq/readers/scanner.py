@@ -48,7 +48,7 @@ class Scanner:
         slots = np.full((3, self._widths[0] + 1), -1)
         for slot, columns in zip(slots, (numbers, texts, self._labels), strict=True):
             slot[list(columns)] = range(len(columns))
-        most = sum(np.count_nonzero(data == end) for end in b"\r\n")
+        most = sum(np.count_nonzero(data == end) for end in b"\r\n" if end in chunk) + 1
         values, spans = np.empty((len(numbers), most)), np.empty((len(texts), most, 2), np.int32)
         odd = np.empty((most, 3), np.int32)
         point, comma = b".,"

@@ -45,8 +45,8 @@ class TextSource(Source):
         clocks = {index: Clock(self._options.date_order) for index in stamps}
         numbers = [index for index in indices if index not in stamps]
         texts = sorted({part for parts in stamps.values() for part in parts})
-        for chunk, progress in self._lines.chunks(layout.first_data_line):
-            found = parser.parse(chunk, numbers, texts)
+        chunks = self._lines.chunks(layout.first_data_line)
+        for found, progress in parser.parse_all(chunks, numbers, texts):
             found |= {i: seconds(clocks[i], *(found[part] for part in stamps[i])) for i in stamps}
             yield Rows([found[index] for index in indices], None, progress)
         report_parsing(self, parser)

@@ -2,13 +2,15 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
+
+Events = Sequence[Mapping[str, Any]]
 
 RECORDING_FORMAT_VERSION = 1
 MANIFEST, STATE, EVENTS, STROKES = (

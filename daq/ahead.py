@@ -1,0 +1,20 @@
+"""Works ahead in other threads, on which compiled code and file reads use further cores."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+def ahead(tasks: Iterable[Callable[[], Result]], threads: int = 1) -> Generator[Result, None, None]:
+    """The tasks' results, and their errors, in order. Only a few wait at a time."""
+    with ThreadPoolExecutor(threads) as pool:
+        coming: deque[Future[Result]] = deque()
+        for task in tasks:
+            coming.append(pool.submit(task))
+            if len(coming) > threads + 1:
+                yield coming.popleft().result()
+        while coming:
+            yield coming.popleft().result()
