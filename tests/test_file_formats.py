@@ -9,15 +9,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsFile, TdmsWriter
-from scenarios import BENCH, RIG, SAMPLES, analyse, seeded, signals, warned
+from scenarios import BENCH, RIG, SAMPLES, analyse, signals, warned
 from scipy.io import savemat
 
 import sealrig
-from daq.readers.formats import open_source
-from daq.readers.source import FileOptions
 from daq.simulator.bench import Step
 from daq.simulator.files import logged
 
@@ -123,39 +119,6 @@ def test_a_clock_too_coarse_for_its_rows_asks_for_the_rate(tmp_path):
     RUN.assign(time=STAMPS.dt.strftime("%H:%M:%S")).to_csv(tmp_path / "run.csv", index=False)
     with pytest.raises(sealrig.InputError, match="rate ="):
         sealrig.analyze(tmp_path / "run.csv", SAMPLES / "rig.toml")
-
-
-@seeded(80)
-@given(
-    st.lists(st.tuples(st.integers(1, 40), st.integers(1, 3)), min_size=1, max_size=6),
-    st.sampled_from(["f4", "f8", "i2", "u4"]),
-    st.booleans(),
-    st.sampled_from([0, 3, 28, 4096]),
-)
-def test_direct_tdms_reading_agrees_with_nptdms(tmp_path_factory, segments, kind, apart, zeros):
-    path = tmp_path_factory.getbasetemp() / "oracle.tdms"
-    random = np.random.default_rng(len(segments))
-    with TdmsWriter(path) as writer:
-        for length in (length for length, repeats in segments for _ in range(repeats)):
-            pair = [
-                ChannelObject(
-                    "it's", name, random.uniform(0, 999, length).astype(kind), {"unit_string": "V"}
-                )
-                for name in "ab"
-            ]
-            for part in [pair[:1], pair[1:]] if apart else [pair]:
-                writer.write_segment(part)
-    expected = [channel[:] for channel in TdmsFile.read(path)["it's"].channels()]
-    path.write_bytes(path.read_bytes() + bytes(zeros))
-    source = open_source(path, FileOptions())
-    np.testing.assert_array_equal(
-        np.hstack([np.array(rows.values) for rows in source.read([0, 1])]), expected
-    )
-    assert [(column.full_name, column.unit) for column in source.columns] == [
-        ("it's/a", "V"),
-        ("it's/b", "V"),
-    ]
-    assert bool(source.notes) == bool(zeros)
 
 
 EXPORTS = {

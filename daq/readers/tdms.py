@@ -14,10 +14,14 @@ import numpy as np
 
 from daq.arrays import Array
 from daq.errors import InputError
+from daq.readers.pieces import zipped
 from daq.readers.source import BLOCK_ROWS, Column, Rows, Source, check_column_count
-from daq.readers.tdms_segments import Index, read_stretch, walk
+from daq.readers.tdms_data import read_channels
+from daq.readers.tdms_metadata import STAMP
+from daq.readers.tdms_segments import Chunk, Index, walk
 
-LARGEST_DIRECT_CHUNK = 1 << 26
+LARGEST_LOST_TAIL = 1 << 26
+_LINEAR, _RAW_INPUT = "NI_Scale[0]_Linear_", 0xFFFFFFFF
 
 
 @dataclass(frozen=True)
@@ -67,19 +71,27 @@ class TdmsSource(Source):
         if not self._channels:
             raise InputError("the TDMS file holds no channels. Check that it was saved whole.")
         check_column_count(len(self._channels))
+        for changing in sorted(index.layout.changing_rate):
+            self.note(
+                f'The sample rate of "{"/".join(path_names(changing))}" changes in mid-file. '
+                "Its own time base takes the last rate for all of it, so split the file there."
+            )
         self.simulated = bool(root.get("simulated"))
         self.columns = [channel.column for channel in self._channels]
 
     def _list_directly(self) -> tuple[Mapping[str, Any], list[_Channel]]:
-        lengths: Counter[str] = Counter()
+        repeats: Counter[Chunk] = Counter()
         for stretch in self._index.stretches:
-            chunks = stretch.chunks * stretch.segments
-            lengths.update({part.path: part.length * chunks for part in stretch.parts})
-        found = self._index.properties
+            repeats[stretch.chunk] += stretch.chunks * stretch.segments
+        lengths: Counter[str] = Counter()
+        for chunk, count in repeats.items():
+            lengths.update({path: part.length * count for path, (part, _) in chunk.parts.items()})
+        clocks = {p.path for chunk in repeats for p, _ in chunk.parts.values() if p.kind == STAMP}
+        found = self._index.layout.properties
         groups = list(dict.fromkeys(name for path in found for name in path_names(path)[:1]))
         paths = [path for path in found if len(path_names(path)) == 2]
         paths.sort(key=lambda path: groups.index(path_names(path)[0]))
-        return found.get("/", {}), [_Channel(path, found[path], lengths[path]) for path in paths]
+        return found.get("/", {}), [_Channel(p, found[p], lengths[p], p in clocks) for p in paths]
 
     def _list(self) -> tuple[Mapping[str, Any], list[_Channel]]:
         with self._open() as file:
@@ -131,8 +143,8 @@ class TdmsSource(Source):
         base, done, length = self.time_base(indices[0]), 0, min(c.length for c in channels)
         if surplus := max(channel.length for channel in channels) - length:
             self.note(f"{surplus} last rows were left out, as some channels end before them.")
-        direct = self._direct and _side_by_side(self._index, [channel.path for channel in channels])
-        for values in self._read_directly(channels) if direct else self._read(channels, length):
+        blocks = self._read_directly(channels) if self._direct else self._read(channels, length)
+        for values in blocks:
             count, time = len(values[0]), None
             if isinstance(base, tuple):
                 time = np.arange(done, done + count, dtype=float)
@@ -144,18 +156,23 @@ class TdmsSource(Source):
 
     def _read_directly(self, channels: Sequence[_Channel]) -> Iterator[list[Array]]:
         with self._path.open("rb") as file:
-            for stretch in self._index.stretches:
-                if any(part.path == channels[0].path for part in stretch.parts):
-                    for _, found in read_stretch(file, stretch):
-                        yield [np.ravel(found[channel.path]) for channel in channels]
+            firsts = None
+            for raw in read_channels(file, self._index, [channel.path for channel in channels]):
+                firsts = firsts or [values[0].copy() for values in raw]
+                yield list(map(_from_raw, channels, raw, firsts))
 
     def _read(self, channels: Sequence[_Channel], length: int) -> Iterator[list[Array]]:
         with self._open() as file:
             opened = [file[group][name] for group, name in (path_names(c.path) for c in channels)]
-            for start in range(0, length, BLOCK_ROWS):
-                yield [
-                    _numbers(channel, start, min(BLOCK_ROWS, length - start)) for channel in opened
-                ]
+            yield from zipped([_blocks(channel, length) for channel in opened])
+
+
+def _blocks(channel: Any, length: int) -> Iterator[list[Array]]:
+    # npTDMS reads a whole chunk for any part of it, and one chunk may hold the whole run.
+    step = max(BLOCK_ROWS, len(next(channel.data_chunks(), ())))
+    for start in range(0, length, step):
+        values = _numbers(channel, start, min(step, length - start))
+        yield from ([values[i : i + BLOCK_ROWS]] for i in range(0, len(values), BLOCK_ROWS))
 
 
 def _numbers(channel: Any, start: int, count: int) -> Array:
@@ -165,23 +182,40 @@ def _numbers(channel: Any, start: int, count: int) -> Array:
     return np.asarray(data, dtype=float) if data.dtype.kind in "biuf" else np.full(count, np.nan)
 
 
-def _is_direct(index: Index, size: int) -> bool:
-    scaled = any(name.startswith("NI_Scale[") for own in index.properties.values() for name in own)
-    # Much of the data may be in one last segment that the writer never closed.
-    mostly_whole = not index.cut_short or size - index.whole < min(
-        size / 1000, LARGEST_DIRECT_CHUNK
+def _from_raw(channel: _Channel, raw: Array, first: Any) -> Array:
+    if channel.is_clock:
+        fractions = (raw["f0"].astype(float) - float(first["f0"])) * 2.0**-64
+        return np.asarray(raw["f1"] - first["f1"] + fractions)
+    if _is_scaled(own := channel.properties):
+        slope, intercept = own[f"{_LINEAR}Slope"], own[f"{_LINEAR}Y_Intercept"]
+        return np.asarray(np.multiply(raw, slope, dtype=float) + intercept)
+    return raw
+
+
+def _is_scaled(properties: Mapping[str, Any]) -> bool:
+    return (
+        any(name.startswith("NI_Scale[") for name in properties)
+        and properties.get("NI_Scaling_Status") != "scaled"
+        and properties.get("NI_Number_Of_Scales") != 0
     )
-    small = all(stretch.chunk_size < LARGEST_DIRECT_CHUNK for stretch in index.stretches)
-    return index.plain and mostly_whole and small and not scaled
 
 
-def _side_by_side(index: Index, paths: Sequence[str]) -> bool:
-    """Whether every chunk holds as many values of each of the channels."""
-    for parts in {stretch.parts for stretch in index.stretches}:
-        lengths = {part.path: part.length for part in parts}
-        if len({lengths.get(path) for path in paths}) > 1:
-            return False
-    return True
+def _has_one_linear_scale(path: str, own: Mapping[str, Any]) -> bool:
+    return (
+        len(path_names(path)) == 2
+        and own.get("NI_Scale[0]_Scale_Type") == "Linear"
+        and all(isinstance(own.get(_LINEAR + key), float) for key in ("Slope", "Y_Intercept"))
+        and own.get(f"{_LINEAR}Input_Source", _RAW_INPUT) == _RAW_INPUT
+        and not any(re.match(r"NI_Scale\[[1-9]", name) for name in own)
+    )
+
+
+def _is_direct(index: Index, size: int) -> bool:
+    properties = index.layout.properties.items()
+    simple = all(_has_one_linear_scale(path, own) for path, own in properties if _is_scaled(own))
+    # Much of the data may be in one last segment that the writer never closed.
+    mostly_whole = not index.cut_short or size - index.whole < min(size / 1000, LARGEST_LOST_TAIL)
+    return index.plain and mostly_whole and simple
 
 
 class _Head(io.BufferedReader):

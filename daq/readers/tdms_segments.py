@@ -1,4 +1,4 @@
-"""Walks a TDMS file's segments, to find where it is whole and to read plain data directly.
+"""Walks a TDMS file's segments, to find where it is whole and where its plain data lies.
 
 npTDMS takes far longer for each segment, and raises on the zeros that a power cut can leave.
 """
@@ -6,61 +6,48 @@ npTDMS takes far longer for each segment, and raises on the zeros that a power c
 import os
 import struct
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any, BinaryIO, NamedTuple
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import BinaryIO
 
-import numpy as np
-
-from daq.arrays import Array
+from daq.readers.tdms_metadata import TEXT, Layout, Part, Unusual
 
 LEAD_IN = struct.Struct("<4sIIQQ")
 _METADATA, _NEW_LIST, _DATA, _INTERLEAVED, _BIG_ENDIAN, _DAQMX = (
     1 << n for n in (1, 2, 3, 5, 6, 7)
 )
-_NO_DATA, _SAME_INDEX, _PLAIN_INDEX = 0xFFFFFFFF, 0, 20
-_STRING, _TIMESTAMP = 0x20, 0x44
-_NUMBERS = dict(zip((*range(1, 11), 0x19, 0x1A, 0x21), "bhiqBHIQfdfd?", strict=True))
-READ_SIZE = 1 << 22
 
 
-class Unusual(Exception):
-    """A feature of TDMS that is left to npTDMS."""
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """The pattern that a segment's data repeats: each channel's part, and the byte it starts at."""
+
+    parts: dict[str, tuple[Part, int]]
+    size: int
 
 
-class Part(NamedTuple):
-    """A channel's share of a chunk."""
-
-    path: str
-    code: str
-    length: int
-
-
-@dataclass
+@dataclass(slots=True)
 class Stretch:
     """Segments that follow one another with the same size and layout."""
 
     offset: int
     size: int
     data_offset: int
-    parts: tuple[Part, ...]
+    chunk: Chunk
     segments: int = 1
 
     @property
-    def chunk_size(self) -> int:
-        return sum(struct.calcsize(part.code) * part.length for part in self.parts)
-
-    @property
     def chunks(self) -> int:
-        return (self.size - self.data_offset) // self.chunk_size
+        """In each segment."""
+        return (self.size - self.data_offset) // self.chunk.size
 
 
 @dataclass
 class Index:
     stretches: list[Stretch] = field(default_factory=list)
-    properties: dict[str, dict[str, Any]] = field(default_factory=dict)
+    layout: Layout = field(default_factory=Layout)
     plain: bool = True
-    """If not, `stretches` and `properties` end where the first unusual segment begins."""
+    """If not, `stretches` and `layout` end where the first unusual segment begins."""
     whole: int = 0
     """The number of bytes in whole segments."""
     cut_short: bool = False
@@ -68,7 +55,7 @@ class Index:
 
 
 def walk(file: BinaryIO) -> Index:
-    index, size, layout = Index(), file.seek(0, 2), _Layout()
+    index, size = Index(), file.seek(0, 2)
     head, stretch = b"", None
     while index.whole + LEAD_IN.size <= size:
         found = _read_at(file, len(head) or LEAD_IN.size, index.whole)
@@ -86,8 +73,9 @@ def walk(file: BinaryIO) -> Index:
             break
         head, stretch = b"", None
         if index.plain:
-            head = _read_at(file, LEAD_IN.size + metadata_size, index.whole)
-            stretch = _add_segment(index, layout, toc, head, LEAD_IN.size + length)
+            wanted = LEAD_IN.size + metadata_size
+            head = found[:wanted] if wanted <= len(found) else _read_at(file, wanted, index.whole)
+            stretch = _add_segment(index, toc, head, LEAD_IN.size + length)
         index.whole += LEAD_IN.size + length
     return index
 
@@ -99,104 +87,37 @@ def _read_at(file: BinaryIO, size: int, offset: int) -> bytes:
     return file.read(size)
 
 
-def _add_segment(
-    index: Index, layout: "_Layout", toc: int, head: bytes, size: int
-) -> Stretch | None:
+def _add_segment(index: Index, toc: int, head: bytes, size: int) -> Stretch | None:
     try:
-        if toc & (_BIG_ENDIAN | _DAQMX | _INTERLEAVED):
+        if toc & (_BIG_ENDIAN | _DAQMX):
             raise Unusual
         if toc & _METADATA:
-            layout.update(head[LEAD_IN.size :], bool(toc & _NEW_LIST), index.properties)
-        new = Stretch(index.whole, size, len(head), layout.parts)
+            index.layout.update(head[LEAD_IN.size :], bool(toc & _NEW_LIST))
         if size == len(head):
             return None
-        if not new.parts or (size - len(head)) % new.chunk_size:
+        chunk = _chunk(index.layout.parts, bool(toc & _INTERLEAVED))
+        if not chunk.size or (size - len(head)) % chunk.size:
             raise Unusual
-    except (Unusual, struct.error, KeyError, UnicodeError):
+    except (Unusual, struct.error, KeyError, TypeError, UnicodeError):
         index.plain = False
         return None
     for last in index.stretches[-1:]:
-        if replace(last, offset=last.offset + last.size * last.segments, segments=1) == new:
+        follows = last.offset + last.size * last.segments == index.whole
+        if follows and (last.size, last.data_offset, last.chunk) == (size, len(head), chunk):
             last.segments += 1
             return last
-    index.stretches.append(new)
-    return new
+    index.stretches.append(Stretch(index.whole, size, len(head), chunk))
+    return index.stretches[-1]
 
 
-class _Layout:
-    """Which channels have data, as each segment's metadata changes it."""
-
-    def __init__(self) -> None:
-        self._known: dict[str, Part] = {}
-        self._listed: dict[str, bool] = {}
-        self.parts: tuple[Part, ...] = ()
-
-    def update(self, metadata: bytes, afresh: bool, properties: dict[str, dict[str, Any]]) -> None:
-        self._data, self._at = metadata, 0
-        self._listed = {} if afresh else self._listed
-        for _ in range(self._take("I")):
-            path, kind = self._text(), self._take("I")
-            if not path.startswith("/") or kind not in (_NO_DATA, _SAME_INDEX, _PLAIN_INDEX):
-                raise Unusual
-            if kind == _PLAIN_INDEX:
-                code, _, length = _NUMBERS[self._take("I")], self._take("I"), self._take("Q")
-                self._known[path] = Part(path, code, length)
-            self._listed[path] = kind != _NO_DATA
-            own = properties.setdefault(path, {})
-            for _ in range(self._take("I")):
-                name = self._text()
-                own[name] = self._value()
-        parts = (self._known[path] for path, has_data in self._listed.items() if has_data)
-        self.parts = tuple(part for part in parts if part.length)
-
-    def _take(self, code: str) -> Any:
-        (value,) = struct.unpack_from("<" + code, self._data, self._at)
-        self._at += struct.calcsize("<" + code)
-        return value
-
-    def _text(self) -> str:
-        return str(self._take(f"{self._take('I')}s").decode())
-
-    def _value(self) -> Any:
-        kind = self._take("I")
-        if kind == _TIMESTAMP:
-            fraction, seconds = self._take("Q"), self._take("q")
-            if abs(seconds) > 1e11:
-                raise Unusual
-            return np.datetime64("1904", "us") + seconds * 10**6 + (fraction * 10**6 >> 64)
-        return self._text() if kind == _STRING else self._take(_NUMBERS[kind])
-
-
-def read_stretch(file: BinaryIO, stretch: Stretch) -> Iterator[tuple[Array, dict[str, Array]]]:
-    """Several chunks at a time: their bytes, and each channel's values, a row for each chunk."""
-    chunk_size, chunks = stretch.chunk_size, stretch.chunks
-    for table in _chunk_tables(file, stretch, chunk_size, chunks):
-        channels, start = {}, 0
-        for part in stretch.parts:
-            stop = start + struct.calcsize(part.code) * part.length
-            channels[part.path], start = table[:, start:stop].view("<" + part.code), stop
-        yield table, channels
-
-
-def _chunk_tables(
-    file: BinaryIO, stretch: Stretch, chunk_size: int, chunks: int
-) -> Iterator[Array]:
-    if chunks == 1:
-        yield from (
-            rows[:, stretch.data_offset :]
-            for rows in _rows(file, stretch.offset, stretch.size, stretch.segments)
-        )
-        return
-    for segment in range(stretch.segments):
-        start = stretch.offset + segment * stretch.size + stretch.data_offset
-        yield from _rows(file, start, chunk_size, chunks)
-
-
-def _rows(file: Any, offset: int, size: int, count: int) -> Iterator[Array]:
-    at_once = max(READ_SIZE // size, 1)
-    for first in range(0, count, at_once):
-        rows = np.empty((min(at_once, count - first), size), np.uint8)
-        file.seek(offset + first * size)
-        if file.readinto(rows) != rows.size:
-            raise OSError("the file became shorter while it was read")
-        yield rows
+@lru_cache(4096)
+def _chunk(parts: tuple[Part, ...], interleaved: bool) -> Chunk:
+    if interleaved:
+        if len({part.length for part in parts}) > 1 or any(part.kind == TEXT for part in parts):
+            raise Unusual
+        # Each row of interleaved data is a chunk with one value of each channel.
+        parts = tuple(part._replace(length=1, size=part.size // part.length) for part in parts)
+    placed, size = {}, 0
+    for part in parts:
+        placed[part.path], size = (part, size), size + part.size
+    return Chunk(placed, size)

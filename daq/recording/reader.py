@@ -3,13 +3,14 @@
 import zlib
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
-
-import numpy as np
+from typing import BinaryIO
 
 from daq.arrays import Array
 from daq.errors import InputError
+from daq.readers.pieces import Piece, gathered
 from daq.readers.source import Column, Rows, Source
-from daq.readers.tdms_segments import read_stretch, walk
+from daq.readers.tdms_data import chunk_tables, values_in
+from daq.readers.tdms_segments import LEAD_IN, Chunk, walk
 from daq.recording.folder import Folder
 from daq.recording.segments import CHECK, CHECK_GROUP
 
@@ -43,40 +44,41 @@ class RecordingSource(Source):
     def read(self, indices: Sequence[int]) -> Iterator[Rows]:
         files = self.folder.files(self._places[indices[0]][0])
         for number, path in enumerate(files):
-            for (time, *values), share in self._whole_segments(path):
-                yield Rows(
-                    [values[self._places[i][1]] for i in indices],
-                    time,
-                    (number + share) / len(files),
-                )
+            with path.open("rb") as file:
+                for time, *values in gathered(self._whole_segments(file)):
+                    share = file.tell() / path.stat().st_size
+                    wanted = [values[self._places[i][1]] for i in indices]
+                    yield Rows(wanted, time, (number + share) / len(files))
 
     def last_time(self) -> float:
         for path in reversed(self.folder.files(self._places[0][0])):
-            if ends := [time[-1] for (time, *_), _ in self._whole_segments(path)]:
-                return float(ends[-1])
+            with path.open("rb") as file:
+                if ends := [time[-1, -1] for time, *_ in self._whole_segments(file)]:
+                    return float(ends[-1])
         return 0.0
 
-    def _whole_segments(self, path: Path) -> Iterator[tuple[list[Array], float]]:
-        """Time and the raw columns of the segments whose CRC is right."""
-        with path.open("rb") as file:
-            index, damaged = walk(file), 0
-            for stretch in index.stretches:
-                for table, channels in read_stretch(file, stretch):
-                    checks = channels.pop(_CHECK_PATH, np.full((len(table), 1), -1))[:, 0]
-                    sound = np.array([zlib.crc32(row[:-4]) for row in table]) == checks
-                    damaged += int((~sound).sum())
-                    if sound.any():
-                        yield (
-                            [values[sound].ravel() for values in channels.values()],
-                            file.tell() / index.whole,
-                        )
-            # A segment that is being written just now is no damage.
-            if (
-                damaged
-                or not index.plain
-                or (file.seek(0, 2) > index.whole + 28 and not index.cut_short)
-            ):
-                self.note(
-                    f"{path.name} is damaged in part, as by a power cut. "
-                    "Its whole segments were read."
-                )
+    def _whole_segments(self, file: BinaryIO) -> Iterator[Piece]:
+        """Time and the raw columns of the segments whose CRC is right, a row for each segment."""
+        index, damaged = walk(file), 0
+        for stretch in index.stretches:
+            for table in chunk_tables(file, stretch):
+                sound = _with_right_crc(table, stretch.chunk)
+                damaged += len(table) - len(sound)
+                if len(sound):
+                    paths = (path for path in stretch.chunk.parts if path != _CHECK_PATH)
+                    yield [values_in(sound, stretch.chunk, path) for path in paths]
+        # A segment that is being written just now is no damage.
+        has_bad_tail = file.seek(0, 2) > index.whole + LEAD_IN.size and not index.cut_short
+        if damaged or not index.plain or has_bad_tail:
+            self.note(
+                f"{Path(file.name).name} is damaged in part, as by a power cut. "
+                "Its whole segments were read."
+            )
+
+
+def _with_right_crc(table: Array, chunk: Chunk) -> Array:
+    if _CHECK_PATH not in chunk.parts:
+        return table[:0]
+    stated = values_in(table, chunk, _CHECK_PATH)[:, 0].tolist()
+    is_right = [zlib.crc32(row[:-4]) == crc for row, crc in zip(table, stated, strict=True)]
+    return table if all(is_right) else table[is_right]
