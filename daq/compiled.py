@@ -17,7 +17,7 @@ def _fingerprint(folder: Path) -> str:
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     # numba notices changes to the function's own file only, not to those that it calls into.
     function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
     jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
@@ -40,6 +40,11 @@ def inner(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """An `inner` function that makes no arrays, and so need not count references to them."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True, _nrt=False)
+
+
+def summing(function: Function) -> Function:
+    """An `inner` function that makes no arrays, and may add up several values at once."""
+    return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc"}, _nrt=False)
 
 
 def is_on_disk(function: Any) -> bool:

@@ -19,7 +19,8 @@ import platformdirs
 import analysis
 import daq
 from analysis import exclusions
-from daq.arrays import Array, Block
+from analysis.stream.records import Signals
+from daq.arrays import Block
 from daq.errors import located
 from daq.rig import load_rig
 from sealrig._evaluate import evaluate
@@ -78,7 +79,7 @@ def _cached(name: str, file: Path, rig: Path, report: Report) -> tuple[ReadRun, 
             hashing([file]) as (identity,),
         ):
 
-            def tap(block: Block, samples: Array) -> None:
+            def tap(block: Block, samples: Signals) -> None:
                 raw.add(block)
                 derived.add({name: samples[name] for name in ("time", *DERIVED)})
 

@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from analysis.stream.pipeline import Pipeline, Streamed
+from analysis.stream.records import Signals
 from daq.ahead import ahead
-from daq.arrays import Array, Block
+from daq.arrays import Block
 from daq.errors import InputError, located
 from daq.live.station import MAIN
 from daq.recording import folder
@@ -23,7 +24,7 @@ from sealrig._hashes import InputFile
 from sealrig._identity import run_names, settings_files
 from sealrig._progress import Report
 
-Tap = Callable[[Block, Array], None]
+Tap = Callable[[Block, Signals], None]
 """Sees each calibrated block, and the samples that it completes."""
 
 

@@ -1,13 +1,13 @@
 """The force balance Fr = p1·A1 − p2·A2 − FL − m·a, filtered without phase shift."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from analysis.stream.records import AT_END, AT_GAP, BIN, INSIDE, PAUSE, SAMPLE, joined
+from analysis.stream import records as row
+from analysis.stream.records import AT_END, AT_GAP, FILTERED, INSIDE, NO_BINS, PAUSE, Signals
 from daq.arrays import Array
-from daq.compiled import compiled, inner
+from daq.compiled import compiled, inlined
 from daq.rig import Rig
 
 GRAVITY = 9.80665
@@ -18,10 +18,6 @@ WARM_UP = 16
 REACH = 8
 """No result depends on a bin further away than this."""
 
-NO_SAMPLES = np.empty(0, SAMPLE)
-_BINOMIALS = ((1.0, 0.0, 0.0), (2 / 4, 1 / 4, 0.0), (6 / 16, 4 / 16, 1 / 16))
-"""For each radius, the weights of a bin, of its neighbours, and of theirs."""
-
 
 class ForceBalance:
     def __init__(self, rig: Rig) -> None:
@@ -30,7 +26,7 @@ class ForceBalance:
         weight = mass * GRAVITY * math.sin(bench.incline)
         self._terms = (bench.area("p1"), bench.area("p2"), mass, weight)
         self._spike = rig.analysis.min_travel
-        self._held = np.empty(0, BIN)
+        self._held = NO_BINS
         self._done = 0
         self._usual_step = math.nan
         self._gaps: list[Array] = [np.empty((0, 2))]
@@ -41,22 +37,22 @@ class ForceBalance:
         """The start and end time of each gap."""
         return np.concatenate(self._gaps)
 
-    def feed(self, new_bins: Array, last: bool = False, earlier: Array = NO_SAMPLES) -> Array:
+    def feed(self, new_bins: Signals, last: bool, earlier: Signals) -> Signals:
         """The samples that can now be worked out; all that remain if these bins are the last.
 
-        They follow the `earlier` samples in one array, which spares copying them there.
+        They follow the `earlier` samples in one table, which spares copying them there.
         """
-        bins = joined(self._held, new_bins)
+        bins = new_bins.after(self._held)
         if math.isnan(self._usual_step):
             if len(bins) < (2 if last else WARM_UP):
                 self._held = bins
                 return earlier
             self._usual_step = float(np.median(np.diff(bins["time"][:WARM_UP])))
         radius = 2 if self._usual_step < 0.0075 else 1 if self._usual_step < 0.03 else 0
-        room = np.empty(len(earlier) + len(bins), SAMPLE)
-        after_gap, repaired = _derive(
-            bins, room[len(earlier) :], self._usual_step, radius, self._spike, *self._terms
-        )
+        room = np.empty((len(FILTERED), len(earlier) + len(bins)))
+        after_gap, repaired = np.zeros((2, len(bins)), bool)
+        settings = (self._usual_step, radius, self._spike, self._terms)
+        _derive(bins.table, bins.first, room, len(earlier), after_gap, repaired, *settings)
 
         first, stop = self._done, len(bins) if last else max(len(bins) - REACH, self._done)
         gap_ends = first + np.flatnonzero(after_gap[first:stop])
@@ -64,115 +60,135 @@ class ForceBalance:
             self._gaps.append(np.column_stack([bins["time"][gap_ends - 1], bins["time"][gap_ends]]))
         self.spikes += int(np.count_nonzero(repaired[first:stop]))
         self._done = min(stop, 2 * REACH)
-        self._held = bins[stop - self._done :]
-        room[first : first + len(earlier)].view(np.float64)[:] = earlier.view(np.float64)
-        return room[first : len(earlier) + stop]
+        self._held = bins.part(stop - self._done)
+        return Signals(room, len(earlier) + first, len(earlier) + stop).after(earlier)
 
 
 @compiled
 def _derive(
-    bins: Any,
-    samples: Any,
+    bins: Array,
+    bins_offset: int,
+    samples: Array,
+    offset: int,
+    after_gap: Array,
+    repaired: Array,
     usual_step: float,
     radius: int,
     spike: float,
-    cap_area: float,
-    annulus_area: float,
-    mass: float,
-    weight: float,
-) -> tuple[Array, Array]:
-    """Fills `samples`, each stretch between gaps by itself. Returns which bins follow a gap, and
-    in which a spike was mended."""
-    after_gap, repaired = np.zeros(len(bins), np.bool_), np.zeros(len(bins), np.bool_)
-    first = 0
-    for stop in range(1, len(bins) + 1):
-        if stop < len(bins):
-            step = bins[stop].time - bins[stop - 1].time
-            if step <= SHORTEST_GAP or not _is_gap(bins, stop, usual_step):
-                continue
-            after_gap[stop] = True
-        piece = samples[first:stop]
-        position = _without_spikes(bins[first:stop], spike, repaired[first:stop])
-        _smooth(bins[first:stop], position, piece, radius)
-        _differentiate(piece, cap_area, annulus_area, mass, weight)
-        short_before = first > 0 and bins[first].time - bins[first - 1].time < PAUSE
-        short_after = stop < len(bins) and bins[stop].time - bins[stop - 1].time < PAUSE
-        piece[0].edge = AT_GAP if short_before else AT_END
-        piece[-1].edge = max(piece[-1].edge, AT_GAP if short_after else AT_END)
-        first = stop
-    return after_gap, repaired
-
-
-@inner
-def _is_gap(bins: Any, i: int, usual_step: float) -> bool:
-    """A gap is a step far longer than most of the five before it, so the rate may change."""
-    step, shorter = bins[i].time - bins[i - 1].time, 0
-    for k in range(i - 5, i):
-        before = bins[k].time - bins[k - 1].time if k > 0 else usual_step
-        shorter += step > GAP_IN_STEPS * 1.01 * before
-    return shorter >= 3
-
-
-@inner
-def _without_spikes(bins: Any, spike: float, repaired: Array) -> Array:
-    """A lone wild position would pass for two strokes, so it takes its neighbours' mean."""
-    position = np.empty(len(bins))
-    for i in range(len(bins)):
-        position[i] = bins[i].position
-        if 2 <= i < len(bins) - 2:
-            before, after = bins[i - 1].position, bins[i + 1].position
-            jump = abs(position[i] - (before + after) / 2)
-            if jump > spike:
-                steps = abs(before - bins[i - 2].position) + abs(bins[i + 2].position - after)
-                if jump > 3 * (steps + abs(after - before)):
-                    position[i], repaired[i] = (before + after) / 2, True
-    return position
-
-
-@inner
-def _smooth(bins: Any, position: Array, samples: Any, radius: int) -> None:
-    """A binomial filter that narrows towards the ends, and so stays symmetric."""
-    for i in range(len(bins)):
-        reach = min(radius, i, len(bins) - 1 - i)
-        own, near, far = _BINOMIALS[reach]
-        # Unsigned, so that numba need not allow for indices that count from the end.
-        j, k = np.uint64(i - min(reach, 1)), np.uint64(i + min(reach, 1))
-        h, m = np.uint64(i - reach), np.uint64(i + reach)
-        a, b, c, d, e, sample = bins[h], bins[j], bins[i], bins[k], bins[m], samples[i]
-        sample.time = own * c.time + near * (b.time + d.time) + far * (a.time + e.time)
-        sample.position = (
-            own * position[i]
-            + near * (position[j] + position[k])
-            + far * (position[h] + position[m])
-        )
-        sample.p1 = own * c.p1 + near * (b.p1 + d.p1) + far * (a.p1 + e.p1)
-        sample.p2 = own * c.p2 + near * (b.p2 + d.p2) + far * (a.p2 + e.p2)
-        sample.load = own * c.load + near * (b.load + d.load) + far * (a.load + e.load)
-        sample.temperature, sample.leakage = c.temperature, c.leakage
-        sample.edge, sample.jitter = INSIDE, 0.0
-        if 1 <= i < len(bins) - 2:
-            sample.jitter = abs(
-                position[i + 2] - 3 * position[i + 1] + 3 * position[i] - position[i - 1]
-            )
-
-
-@inner
-def _differentiate(
-    samples: Any, cap_area: float, annulus_area: float, mass: float, weight: float
+    terms: tuple[float, float, float, float],
 ) -> None:
-    before = here = samples[0]
-    arriving = 0.0
-    force = previous = here.p1 * cap_area - here.p2 * annulus_area - here.load
-    for i in range(len(samples)):
-        after = samples[min(i + 1, len(samples) - 1)]
-        span = after.time - before.time
-        leaving = (after.position - here.position) / (after.time - here.time)
-        coming = after.p1 * cap_area - after.p2 * annulus_area - after.load
-        here.weight = span / 2
-        here.speed = (after.position - before.position) / span if span else 0.0
-        here.acceleration, here.friction = 0.0, force - weight
-        if 0 < i < len(samples) - 1:
-            here.acceleration = (leaving - arriving) / here.weight
-            # A second difference averages over its three samples; the forces get the same average.
-            here.friction += (previous - 2 * force + coming) * (1 / 6) - mass * here.acceleration
-        before, here, arriving, previous, force = here, after, leaving, force, coming
+    """Fills `samples`, each stretch between gaps by itself. Marks the bins that follow a gap, and
+    those in which a spike was mended. The tables are in use from their offsets on."""
+    time, first = bins[row.TIME, bins_offset : bins_offset + len(repaired)], 0
+    while first < len(time):
+        stop = _next_gap(time, first, usual_step)
+        after_gap[first] = first > 0
+        a, b, part = offset + first, offset + stop, slice(bins_offset + first, bins_offset + stop)
+        # The row of speeds is free until the end.
+        position = samples[row.SPEED, a:b]
+        _mend_spikes(bins[row.POSITION, part], spike, position, repaired[first:stop])
+        _third_differences(position, samples[row.JITTER, a:b])
+        for k in range(len(bins)):
+            values = position if k == row.POSITION else bins[k, part]
+            _smooth(values, radius if k <= row.LOAD else 0, samples[k, a:b])
+        _differentiate(samples, a, b)
+        _balance(samples, a, b, terms)
+        edge = samples[row.EDGE, a:b]
+        edge[:] = INSIDE
+        short_before = first > 0 and time[first] - time[first - 1] < PAUSE
+        short_after = stop < len(time) and time[stop] - time[stop - 1] < PAUSE
+        edge[0] = AT_GAP if short_before else AT_END
+        edge[-1] = max(edge[-1], AT_GAP if short_after else AT_END)
+        first = stop
+
+
+@inlined
+def _next_gap(time: Array, first: int, usual_step: float) -> int:
+    """A gap is a step far longer than most of the five before it, so the rate may change."""
+    for i in range(max(first, 0) + 1, len(time)):
+        step = time[i] - time[i - 1]
+        if step > SHORTEST_GAP:
+            shorter = 0
+            for k in range(i - 5, i):
+                before = time[k] - time[k - 1] if k > 0 else usual_step
+                shorter += step > GAP_IN_STEPS * 1.01 * before
+            if shorter >= 3:
+                return i
+    return len(time)
+
+
+@inlined
+def _mend_spikes(position: Array, spike: float, mended: Array, repaired: Array) -> None:
+    """A lone wild position would pass for two strokes, so it takes its neighbours' mean."""
+    for i in range(len(position)):
+        mended[i] = position[i]
+    for i in range(len(position) - 4):
+        before, here, after = position[i + 1], position[i + 2], position[i + 3]
+        jump = abs(here - (before + after) / 2)
+        steps = abs(before - position[i]) + abs(position[i + 4] - after) + abs(after - before)
+        is_spike = jump > max(spike, 3 * steps)
+        mended[i + 2], repaired[i + 2] = (before + after) / 2 if is_spike else here, is_spike
+
+
+@inlined
+def _third_differences(values: Array, sizes: Array) -> None:
+    sizes[0] = sizes[-1] = sizes[max(len(sizes) - 2, 0)] = 0.0
+    for i in range(len(values) - 3):
+        sizes[i + 1] = abs(values[i + 3] - 3 * values[i + 2] + 3 * values[i + 1] - values[i])
+
+
+@inlined
+def _smooth(values: Array, radius: int, smooth: Array) -> None:
+    """A binomial filter that narrows towards the ends, and so stays symmetric."""
+    count = len(values)
+    if radius == 2 and count > 4:
+        for i in range(count - 4):
+            near, far = values[i + 1] + values[i + 3], values[i] + values[i + 4]
+            smooth[i + 2] = (6 * values[i + 2] + 4 * near + far) / 16
+        for i in (1, count - 2):
+            smooth[i] = (2 * values[i] + (values[i - 1] + values[i + 1])) / 4
+    elif radius:
+        for i in range(count - 2):
+            smooth[i + 1] = (2 * values[i + 1] + (values[i] + values[i + 2])) / 4
+    else:
+        for i in range(count):
+            smooth[i] = values[i]
+    smooth[0], smooth[-1] = values[0], values[-1]
+
+
+@inlined
+def _differentiate(samples: Array, first: int, stop: int) -> None:
+    time, position = samples[row.TIME, first:stop], samples[row.POSITION, first:stop]
+    speed, weight = samples[row.SPEED, first:stop], samples[row.WEIGHT, first:stop]
+    acceleration = samples[row.ACCELERATION, first:stop]
+    for i in range(len(time) - 2):
+        before, after = time[i + 1] - time[i], time[i + 2] - time[i + 1]
+        arriving, leaving = position[i + 1] - position[i], position[i + 2] - position[i + 1]
+        # One division serves for the slopes on both sides and the one across.
+        scale = 1 / (before * after * (before + after))
+        weight[i + 1] = (before + after) / 2
+        speed[i + 1] = (arriving + leaving) * before * after * scale
+        acceleration[i + 1] = 2 * (leaving * before - arriving * after) * scale
+    last = len(time) - 1
+    for i, a, b in ((0, 0, min(1, last)), (last, max(last - 1, 0), last)):
+        span = time[b] - time[a]
+        weight[i], acceleration[i] = span / 2, 0.0
+        speed[i] = (position[b] - position[a]) / span if span else 0.0
+
+
+@inlined
+def _balance(
+    samples: Array, first: int, stop: int, terms: tuple[float, float, float, float]
+) -> None:
+    cap_area, annulus_area, mass, weight = terms
+    p1, p2 = samples[row.P1, first:stop], samples[row.P2, first:stop]
+    load, acceleration = samples[row.LOAD, first:stop], samples[row.ACCELERATION, first:stop]
+    # The row of edges is free until the end.
+    force, friction = samples[row.EDGE, first:stop], samples[row.FRICTION, first:stop]
+    for i in range(len(force)):
+        force[i] = p1[i] * cap_area - p2[i] * annulus_area - load[i] - weight
+    friction[0], friction[-1] = force[0], force[-1]
+    for i in range(len(force) - 2):
+        # A second difference averages over its three samples; the forces get the same average.
+        bend = (force[i] - 2 * force[i + 1] + force[i + 2]) * (1 / 6)
+        friction[i + 1] = force[i + 1] + bend - mass * acceleration[i + 1]

@@ -1,12 +1,12 @@
-"""Calibrates raw samples and averages them over fixed intervals, so that later work is the same
-at any rate."""
+"""Averages raw samples over fixed intervals and calibrates the means, so that later work is the
+same at any rate."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from analysis.stream.records import BIN, record_type
+from analysis.stream.records import BINNED, LEAKAGE, NO_BINS, TEMPERATURE, Signals, record_type
 from daq.arrays import Array, Block
 from daq.calibration import Calibration
 from daq.compiled import compiled
@@ -15,6 +15,8 @@ from daq.errors import InputError
 INTERVAL = 0.004
 # Samples at round rates would fall on the intervals' edges, where rounding picks their side.
 EDGE_SHIFT = 1e-4
+SPARE = 32
+"""Columns left free before the bins, for those that the filter holds over."""
 
 _NEEDED = ("position", "p1", "p2", "load")
 _SLOW = ("temperature", "leakage")
@@ -28,8 +30,8 @@ class Binner:
     def __init__(self, origin: float, calibrations: Mapping[str, Calibration]) -> None:
         """Signals that have no calibration are in SI already."""
         each = [calibrations.get(role, Calibration(1.0, 0.0, "")) for role in (*_NEEDED, *_SLOW)]
-        self._scales = tuple(float(calibration.scale) for calibration in each)
-        self._shifts = tuple(float(calibration.shift) for calibration in each)
+        self._scales = (1.0, *(float(calibration.scale) for calibration in each))
+        self._shifts = (0.0, *(float(calibration.shift) for calibration in each))
         self._state = np.zeros(1, _STATE)
         self._state["origin"] = origin
         for name in ("bin_end", "previous_time", *_SLOW):
@@ -48,15 +50,15 @@ class Binner:
         """Rows with the time of the row before."""
         return int(self._state["repeated"][0])
 
-    def feed(self, block: Block) -> Array:
+    def feed(self, block: Block) -> Signals:
         """The intervals that this block completes."""
         time = _plain(block["time"], np.float64)
         signals = [block[r] if r in block else np.zeros(len(time), np.float32) for r in _NEEDED]
         signals += [block.get(role, np.empty(0, np.float32)) for role in _SLOW]
         # Widening single floats beforehand would take longer than all of the averaging.
         kind = np.result_type(np.float32, *signals)
-        bins = np.empty(len(time), BIN)
-        count, backwards, self._first, self._sums = _bin(
+        bins = np.empty((len(BINNED), SPARE + len(time)))
+        stop, backwards, self._first, self._sums = _bin(
             self._state,
             self._first,
             self._sums,
@@ -72,17 +74,18 @@ class Binner:
                 f"{self._state['previous_time'][0]:.10g} s to {time[backwards]:.10g} s. "
                 "Check the time column, or split the file where its clock restarts."
             )
-        self.rows += len(bins)
-        return bins[:count]
+        self.rows += len(time)
+        return Signals(bins, SPARE, stop)
 
-    def finish(self) -> Array:
+    def finish(self) -> Signals:
         """The interval that is still open."""
         state = self._state[0]
         if not state["count"]:
-            return np.empty(0, BIN)
+            return NO_BINS
         means = np.add(self._first, np.multiply(self._sums, 1.0 / state["count"]))
         state["count"], state["bin_end"] = 0, np.nan
-        return np.array([(*means, state["temperature"], state["leakage"])], BIN)
+        values = np.array([*means, state["temperature"], state["leakage"]])
+        return Signals((values * self._scales + self._shifts).reshape(-1, 1), 0, 1)
 
 
 def _plain(values: Array, kind: Any) -> Array:
@@ -97,22 +100,20 @@ def _bin(
     states: Any,
     first: Row,
     sums: Row,
-    bins: Any,
+    bins: Array,
     time: Array,
     signals: tuple[Array, ...],
     scales: tuple[float, ...],
     shifts: tuple[float, ...],
 ) -> tuple[int, int, Row, Row]:
-    """Returns the count of bins made, the row at which time ran backwards or −1, and the open
-    interval's first row and sums."""
+    """Returns the column after the last bin, the row at which time ran backwards or −1, and the
+    open interval's first row and sums."""
     positions, p1s, p2s, loads, temperatures, leakages = signals
-    state, made, backwards = states[0], 0, -1
+    state, made, backwards = states[0], SPARE, -1
     origin, bin_end, count, previous = state.origin, state.bin_end, state.count, state.previous_time
     for i in range(len(time)):
-        now, position = time[i], positions[i] * scales[0] + shifts[0]
-        p1, p2 = p1s[i] * scales[1] + shifts[1], p2s[i] * scales[2] + shifts[2]
-        load = loads[i] * scales[3] + shifts[3]
-        if not np.isfinite(now + position + p1 + p2 + load):
+        now, position, p1, p2, load = time[i], positions[i], p1s[i], p2s[i], loads[i]
+        if not np.isfinite(position + p1 + p2 + load + now):
             state.dropped += 1
             continue
         if now <= previous:
@@ -132,23 +133,22 @@ def _bin(
             )
         else:
             if count:
-                result, share = bins[made], 1.0 / count
-                result.time = first[0] + sums[0] * share
-                result.position = first[1] + sums[1] * share
-                result.p1 = first[2] + sums[2] * share
-                result.p2 = first[3] + sums[3] * share
-                result.load = first[4] + sums[4] * share
-                result.temperature, result.leakage = state.temperature, state.leakage
+                column, share = np.uint64(made), 1.0 / count
+                for k in range(len(first)):
+                    bins[k, column] = (first[k] + sums[k] * share) * scales[k] + shifts[k]
+                for k, held in ((TEMPERATURE, state.temperature), (LEAKAGE, state.leakage)):
+                    bins[k, column] = held * scales[k] + shifts[k]
                 made += 1
             elif np.isnan(origin):
                 origin = now
-            first = (now - origin, position, p1, p2, load)
+            # Adding zero widens single floats.
+            first = (now - origin, position + 0.0, p1 + 0.0, p2 + 0.0, load + 0.0)
             sums, count = (0.0, 0.0, 0.0, 0.0, 0.0), 1.0
             bin_end = (np.floor(first[0] / INTERVAL + EDGE_SHIFT) + 1 - EDGE_SHIFT) * INTERVAL
         # Slow channels often have a value in only some of the rows.
         if len(temperatures) and np.isfinite(temperatures[i]):
-            state.temperature = temperatures[i] * scales[4] + shifts[4]
+            state.temperature = temperatures[i]
         if len(leakages) and np.isfinite(leakages[i]):
-            state.leakage = leakages[i] * scales[5] + shifts[5]
+            state.leakage = leakages[i]
     state.origin, state.bin_end, state.count, state.previous_time = origin, bin_end, count, previous
     return made, backwards, first, sums

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.stream.records import joined, record_type
+from analysis.stream.records import Signals, record_type
 from daq.arrays import Array
-from daq.compiled import compiled
+from daq.compiled import compiled, inlined
 
 SHORTEST_RUN = 6
+STRIDE = 256
 VENTED = 1.5e5
 """A pressure that bottoms out below this, in Pa, is an open chamber and no fault."""
 
@@ -30,13 +31,13 @@ class ClipWatch:
         self._state["low"], self._state["high"], self._state["value"] = math.inf, -math.inf, np.nan
         self._runs = np.empty(0, _RUN)
 
-    def feed(self, bins: Array) -> None:
+    def feed(self, bins: Signals) -> None:
         if len(bins) == 0:
             return
         runs = np.empty(len(bins), _RUN)
         count = _find_runs(self._state, runs, bins["time"], bins[self.role], *self._limits)
         if count:
-            self._runs = self._at_extremes(joined(self._runs, runs[:count]))
+            self._runs = self._at_extremes(np.append(self._runs, runs[:count]))
 
     def _at_extremes(self, runs: Array) -> Array:
         state = self._state[0]
@@ -67,28 +68,51 @@ class ClipWatch:
 
 @compiled
 def _find_runs(states: Any, runs: Any, time: Array, values: Array, low: float, high: float) -> int:
-    # What changes with each value is held in variables, which stay in the processor's registers.
-    state, count, turns, repeats = states[0], 0, 0, 0
-    held, step, start, length = state.value, state.change, state.start, state.length
-    least, most = state.low, state.high
-    for i in range(len(values)):
-        value = min(max(values[i], low), high)
-        change = value - held
-        turns += change * step < 0
-        step = change
-        at_extreme = held <= least or held >= most
-        if at_extreme and change != 0 and (length >= SHORTEST_RUN or held in (low, high)):
-            run = runs[count]
-            run.start, run.end = start, time[i - 1] if i else state.end
-            run.length, run.value = length, held
-            count += 1
-        if not least < value < most:
-            least, most = min(least, value), max(most, value)
-        repeats += change == 0
-        start, length, held = start if change == 0 else time[i], length * (change == 0) + 1, value
-    state.value, state.change, state.start, state.length = held, step, start, length
-    state.low, state.high, state.end = least, most, time[-1]
+    state, count = states[0], 0
     state.count += len(values)
+    i, next_try = 0, 2
+    while i < len(values):
+        if i == next_try:
+            next_try = min(i + STRIDE, len(values))
+            if _passed_inside(states, values[i - 2 : next_try]):
+                i = next_try
+                continue
+        value = min(max(values[i], low), high)
+        change = value - state.value
+        state.turns += change * state.change < 0
+        state.change = change
+        if change == 0:
+            state.repeats += 1
+            state.length += 1
+        else:
+            extreme = state.value == state.low or state.value == state.high
+            at_limit = state.value == low or state.value == high
+            if extreme and (state.length >= SHORTEST_RUN or at_limit):
+                run = runs[count]
+                run.start, run.end = state.start, time[i - 1] if i else state.end
+                run.length, run.value = state.length, state.value
+                count += 1
+            state.value, state.start, state.length = value, time[i], 1
+            state.low, state.high = min(state.low, value), max(state.high, value)
+        i += 1
+    state.end = time[-1]
+    return count
+
+
+@inlined
+def _passed_inside(states: Any, values: Array) -> bool:
+    """Values that stay clear of the extremes make no run, and can be counted all at once. The
+    first two have been counted before."""
+    state, inside, turns, repeats = states[0], 0, 0, 0
+    low, high = state.low, state.high
+    for i in range(len(values) - 2):
+        before, last, value = values[i], values[i + 1], values[i + 2]
+        inside += (low < min(before, last, value)) & (max(before, last, value) < high)
+        turns += (value - last) * (last - before) < 0
+        repeats += value == last
+    if inside < len(values) - 2:
+        return False
     state.turns += turns
     state.repeats += repeats
-    return count
+    state.value, state.change = values[-1], values[-1] - values[-2]
+    return True

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from analysis.stream.records import AT_END, JITTER_PER_NOISE, PAUSE, record_type
+from analysis.stream.steady import reaching
 from daq.arrays import Array
-from daq.compiled import compiled, inner
+from daq.compiled import compiled, inlined, inner
 
 NOISE_BAND = 10.0
 """Motion of less than this many standard deviations of the position's noise is no motion."""
@@ -15,6 +16,8 @@ _NOISE_PER_MEAN_JITTER = (np.pi / 2) ** 0.5 / JITTER_PER_NOISE
 
 LEG = record_type("first last sign band noise")
 """band is the least travel that counted as motion on this leg."""
+
+SEARCHED = ("time", "position", "jitter", "edge")
 
 SEARCH = record_type("next first sign lowest highest anchor anchor_position jitter count")
 """Where the search stands. The rod has stayed near anchor_position since the sample `anchor`."""
@@ -29,40 +32,43 @@ def drop_finished(search: Array) -> int:
 
 
 @compiled
-def find_legs(samples: Any, searches: Any, legs: Any, min_travel: float, last: bool) -> int:
+def find_legs(
+    samples: tuple[Array, ...], searches: Any, legs: Any, min_travel: float, last: bool
+) -> int:
     """Carries the search on over the new samples. Fills `legs` and returns their count."""
+    time, position, jitters, edge = samples
     search, count = searches[0], 0
     first, sign, anchor = int(search.first), search.sign, int(search.anchor)
     lowest, highest = int(search.lowest), int(search.highest)
     jitter, seen = search.jitter, search.count
-    for i in range(int(search.next), len(samples) + last):
+    for i in range(max(int(search.next), 0), len(time) + last):
         stop = -1
-        if i == len(samples) or (i > 0 and samples[i].time - samples[i - 1].time >= PAUSE):
-            stop = i - 1 if i == len(samples) or samples[i].edge == AT_END else -1
-        if i < len(samples):
+        if i == len(time) or (i > 0 and time[i] - time[i - 1] >= PAUSE):
+            stop = i - 1 if i == len(time) or edge[i] == AT_END else -1
+        if i < len(time):
             seen += 1
-            jitter = _followed(jitter, samples[i].jitter, seen)
+            jitter = _followed(jitter, jitters[i], seen)
         noise = jitter * _NOISE_PER_MEAN_JITTER
         band = max(min_travel, NOISE_BAND * noise)
         restart = i
         if stop < 0:
-            place = samples[i].position
+            place = position[i]
             if seen == 1 or abs(place - search.anchor_position) > band:
                 anchor, search.anchor_position = i, place
-            elif samples[i].time - samples[anchor].time > PAUSE:
+            elif time[i] - time[anchor] > PAUSE:
                 stop = restart = (anchor + i + 1) // 2
         if stop >= 0:
             if sign:
                 count = _add(legs, count, first, stop, sign, band, noise)
-            if restart == len(samples):
+            if restart == len(time):
                 break
             first = lowest = highest = anchor = restart
-            sign, search.anchor_position = 0.0, samples[restart].position
-        place = samples[i].position
-        lowest = i if place <= samples[lowest].position else lowest
-        highest = i if place >= samples[highest].position else highest
-        rose = sign <= 0 and place - samples[lowest].position > band
-        fell = sign >= 0 and samples[highest].position - place > band
+            sign, search.anchor_position = 0.0, position[restart]
+        place = position[i]
+        lowest = i if place <= position[lowest] else lowest
+        highest = i if place >= position[highest] else highest
+        rose = sign <= 0 and place - position[lowest] > band
+        fell = sign >= 0 and position[highest] - place > band
         if rose or fell:
             turn = lowest if rose else highest
             if sign:
@@ -70,7 +76,7 @@ def find_legs(samples: Any, searches: Any, legs: Any, min_travel: float, last: b
             # With no leg before it, a leg keeps the rest that it starts from.
             first = turn if sign else first
             sign, lowest, highest = 1.0 if rose else -1.0, i, i
-    search.next, search.first, search.sign, search.anchor = len(samples), first, sign, anchor
+    search.next, search.first, search.sign, search.anchor = len(time), first, sign, anchor
     search.lowest, search.highest, search.jitter, search.count = lowest, highest, jitter, seen
     return count
 
@@ -92,11 +98,26 @@ def _add(
     return count + 1
 
 
+@inlined
+def _never_lingers(time: Array, travel: Array, step: float, marks: int, shortest: float) -> bool:
+    """A quick look: if 16 steps at a time are done within `shortest`, so is each of them."""
+    i, since = 0, np.inf
+    for mark in range(1, marks + 16, 16):
+        level = travel[0] + min(mark, marks) * step
+        i += reaching(travel[i:], level)
+        if time[i] - since > shortest:
+            return False
+        since = time[max(i - 1, 0)]
+    return True
+
+
 @inner
 def standstills(time: Array, travel: Array, step: float, shortest: float) -> Array:
     """Where to cut a leg, with its two ends. The rod stands still where one `step` of travel
     takes `shortest` seconds or more, and far longer than the steps around it."""
     marks = int(max(travel[-1] - travel[0], 0.0) / step)
+    if _never_lingers(time, travel, step, marks, shortest):
+        marks = 0
     reached = np.empty(marks + 1)
     i = 0
     for mark in range(marks + 1):
@@ -120,10 +141,18 @@ def standstills(time: Array, travel: Array, step: float, shortest: float) -> Arr
     return cuts[: count + 2]
 
 
-@inner
-def onset(time: Array, travel: Array, step: float, noise: float, backwards: bool) -> int:
-    """The last sample at rest before the motion, or `backwards` the first one after it."""
-    way, origin = (-1, len(travel) - 1) if backwards else (1, 0)
+@inlined
+def onsets(time: Array, travel: Array, step: float, noise: float) -> tuple[int, int]:
+    """The last sample at rest before the motion, and the first one after it."""
+    first = last = 0
+    for way in (1, -1):
+        first, last = last, _onset(time, travel, step, noise, way)
+    return first, max(first, last)
+
+
+@inlined
+def _onset(time: Array, travel: Array, step: float, noise: float, way: int) -> int:
+    origin = 0 if way > 0 else len(travel) - 1
     final = len(travel) - 1 - origin
     near = origin
     rest = way * travel[origin]

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from analysis.stream import records as row
 from analysis.stream.records import INSIDE, JITTER_PER_NOISE
-from daq.compiled import inner
+from daq.arrays import Array
+from daq.compiled import inlined, summing
 
 PARTS = 8
 PEAK_NOISE = 0.01
@@ -14,105 +16,116 @@ WIDEST_PEAK_AVERAGE = 0.02
 """As a share of the stroke's time."""
 
 
-@inner
-def fill_window(samples: Any, sign: float, window: Any) -> None:
-    """Time-weighted means. No weight spans a gap."""
-    total = speed = friction = p1 = p2 = load = acceleration = temperature = 0.0
-    parts = min(PARTS, len(samples))
-    part_sums = np.zeros((4, parts))
+@summing
+def _mean(samples: Array, signal: int, first: int, stop: int) -> float:
+    """Weighted by time. No weight spans a gap."""
+    weights, values = samples[row.WEIGHT, first:stop], samples[signal, first:stop]
+    total = weighted = 0.0
+    for i in range(len(weights)):
+        total += weights[i]
+        weighted += weights[i] * values[i]
+    return weighted / total
+
+
+@inlined
+def fill_window(samples: Array, first: int, stop: int, sign: float, window: Any) -> None:
+    window.start, window.end = samples[row.TIME, first], samples[row.TIME, stop - 1]
+    window.speed = abs(_mean(samples, row.SPEED, first, stop))
+    window.friction = sign * _mean(samples, row.FRICTION, first, stop)
+    window.p1, window.p2 = _mean(samples, row.P1, first, stop), _mean(samples, row.P2, first, stop)
+    window.load = _mean(samples, row.LOAD, first, stop)
+    window.acceleration = _mean(samples, row.ACCELERATION, first, stop)
+    window.temperature = _mean(samples, row.TEMPERATURE, first, stop)
+    count, scatter = stop - first, 0.0
+    parts = min(PARTS, count)
     for part in range(parts):
-        weights = frictions = p1s = p2s = 0.0
-        for i in range(part * len(samples) // parts, (part + 1) * len(samples) // parts):
-            sample = samples[i]
-            weights += sample.weight
-            frictions += sample.weight * sample.friction
-            p1s += sample.weight * sample.p1
-            p2s += sample.weight * sample.p2
-            speed += sample.weight * sample.speed
-            load += sample.weight * sample.load
-            acceleration += sample.weight * sample.acceleration
-            temperature += sample.weight * sample.temperature
-        part_sums[0, part], part_sums[1, part] = weights, frictions
-        part_sums[2, part], part_sums[3, part] = p1s, p2s
-        total, friction, p1, p2 = total + weights, friction + frictions, p1 + p1s, p2 + p2s
-    window.start, window.end = samples[0].time, samples[-1].time
-    window.speed, window.friction = abs(speed) / total, sign * friction / total
-    window.p1, window.p2, window.load = p1 / total, p2 / total, load / total
-    window.acceleration, window.temperature = acceleration / total, temperature / total
-    scatter = 0.0
-    for part in range(parts):
-        scatter += (part_sums[1, part] / part_sums[0, part] - friction / total) ** 2
+        a, b = first + part * count // parts, first + (part + 1) * count // parts
+        scatter += (sign * _mean(samples, row.FRICTION, a, b) - window.friction) ** 2
     window.friction_noise = np.sqrt(scatter / (parts - 1) / parts)
-    window.p1_change = part_sums[2, -1] / part_sums[0, -1] - part_sums[2, 0] / part_sums[0, 0]
-    window.p2_change = part_sums[3, -1] / part_sums[0, -1] - part_sums[3, 0] / part_sums[0, 0]
+    early, late = first + count // parts, first + (parts - 1) * count // parts
+    window.p1_change = _mean(samples, row.P1, late, stop) - _mean(samples, row.P1, first, early)
+    window.p2_change = _mean(samples, row.P2, late, stop) - _mean(samples, row.P2, first, early)
 
 
-@inner
-def peak_friction(start: Any, steady: Any, sign: float, level: float, stroke_length: int) -> float:
-    """The greatest friction in the samples `start`; `steady` tells how noisy it is."""
+@inlined
+def peak_friction(
+    start: Array, edges: Array, steady: Array, sign: float, level: float, stroke_length: int
+) -> float:
+    """The greatest of the frictions `start`; those in `steady` tell how noisy they are."""
     width = 1
     widest = min(WIDEST_PEAK_AVERAGE * stroke_length, len(start), len(steady) / 4)
     while 2 * width <= widest and _noise(steady, width) > PEAK_NOISE * abs(level):
         width *= 2
     peak, total = -np.inf, 0.0
     for i in range(len(start)):
-        if start[i].edge != INSIDE and i > 0 and start[i - 1].edge != INSIDE:
+        if edges[i] != INSIDE and i > 0 and edges[i - 1] != INSIDE:
             return np.nan
-        total += sign * start[i].friction
-        if i >= width:
-            total -= sign * start[i - width].friction
+        total += sign * (start[i] - start[i - width] if i >= width else start[i])
         if i >= width - 1:
-            peak = max(peak, total / width)
-    return peak
+            peak = max(peak, total)
+    return float(peak / width)
 
 
-@inner
-def _noise(samples: Any, width: int) -> float:
+@summing
+def _noise(friction: Array, width: int) -> float:
     """The standard deviation of friction's means over `width` samples, without its slow trend."""
-    count = min(len(samples) // width, 64)
-    means = np.zeros(count)
-    for k in range(count):
-        for i in range(k * width, (k + 1) * width):
-            means[k] += samples[i].friction / width
+    count = min(len(friction) // width, 64)
     # Neighbouring samples share most of their noise, as they have been filtered.
     lag = min(max(1, 4 // width), count - 1)
-    squares = 0.0
-    for k in range(lag, count):
-        squares += (means[k] - means[k - lag]) ** 2
-    return float(np.sqrt(squares / (count - lag) / 2))
+    later, squares = friction[lag * width :], 0.0
+    for k in range(count - lag):
+        change, i = 0.0, k * width
+        while i < (k + 1) * width:
+            change += later[np.uint64(i)] - friction[np.uint64(i)]
+            i += 1
+        squares += change**2
+    return float(np.sqrt(squares / (count - lag) / 2) / width)
 
 
-@inner
-def sticks_and_slips(samples: Any, sign: float, speed: float, friction: float) -> bool:
+@inlined
+def sticks_and_slips(samples: Array, first: int, stop: int, sign: float, window: Any) -> bool:
     """Whether a steady window shows the rod halting again and again, or saw-tooth friction."""
-    if len(samples) < 30:
-        return False
-    halts, halted = 0, False
-    jitter = lead = spread = squares = cubes = ahead = 0.0
-    for i in range(1, len(samples)):
-        sample = samples[i]
-        if halted != (sign * sample.speed < (1.5 if halted else 0.25) * speed):
+    return stop - first >= 30 and (
+        _halts(samples, first + 1, stop, sign, window.speed)
+        or _is_saw_tooth(samples[row.FRICTION, first:stop], sign, window.friction)
+    )
+
+
+@inlined
+def _halts(samples: Array, first: int, stop: int, sign: float, mean: float) -> bool:
+    speed, halts, halted = samples[row.SPEED, first:stop], 0, False
+    for i in range(len(speed)):
+        if halted != (sign * speed[i] < (1.5 if halted else 0.25) * mean):
             halted = not halted
             halts += halted
+    if halts < 3:
+        return False
+    weight, jitter = samples[row.WEIGHT, first:stop], samples[row.JITTER, first:stop]
+    noise = lead = ahead = 0.0
+    for i in range(len(speed)):
         # How far the rod is ahead of its mean speed, forgetting slow changes.
-        ahead = 0.98 * ahead + (sign * sample.speed - speed) * sample.weight
+        ahead = 0.98 * ahead + (sign * speed[i] - mean) * weight[i]
         lead += ahead**2
-        jitter += (sample.jitter / JITTER_PER_NOISE) ** 2
-        change = sign * (sample.friction - samples[i - 1].friction)
-        spread += (sign * sample.friction - friction) ** 2
+        noise += (jitter[i] / JITTER_PER_NOISE) ** 2
+    # A coarse position halts too, but it jumps within one sample, which shows as jitter.
+    return lead > 8**2 * noise
+
+
+@summing
+def _is_saw_tooth(friction: Array, sign: float, mean: float) -> bool:
+    count, spread, squares, cubes = len(friction) - 1, 0.0, 0.0, 0.0
+    for i in range(count):
+        change = sign * (friction[i + 1] - friction[i])
+        spread += (sign * friction[i + 1] - mean) ** 2
         squares += change**2
         cubes += change**3
-    # A coarse position halts too, but it jumps within one sample, which shows as jitter.
-    if halts >= 3 and lead > 8**2 * jitter:
-        return True
-    count = len(samples) - 1
     step = np.sqrt(squares / count)
     # Fewer samples of plain noise are sometimes as lopsided as a saw-tooth.
-    if count < 80 or spread / count < (0.04 * friction) ** 2 or cubes / count > -0.8 * step**3:
+    if count < 80 or spread / count < (0.04 * mean) ** 2 or cubes / count > -0.8 * step**3:
         return False
     drops = rises = before = 0
-    for i in range(1, len(samples)):
-        change = sign * (samples[i].friction - samples[i - 1].friction)
+    for i in range(count):
+        change = sign * (friction[i + 1] - friction[i])
         now = int(change > 1.5 * step) - int(change < -1.5 * step)
         drops += now < 0 <= before
         rises += now > 0 >= before

@@ -9,6 +9,7 @@ import numpy as np
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
 from analysis.stream.clipping import ClipWatch
+from analysis.stream.records import Signals
 from analysis.stream.sketch import Outline, Traces
 from analysis.stream.strokes import Finished, StrokeFinder
 from daq.arrays import Array, Block
@@ -67,11 +68,11 @@ class Pipeline:
         self._strokes: list[Array] = []
         self._windows: list[Array] = []
 
-    def feed(self, block: Block) -> tuple[Array, Finished]:
+    def feed(self, block: Block) -> tuple[Signals, Finished]:
         """The samples and the strokes that this block completes."""
         return self.advance(self.bin(block))
 
-    def bin(self, block: Block) -> Array:
+    def bin(self, block: Block) -> Signals:
         """The first half of `feed`. It may run ahead of `advance` in another thread."""
         bins = self._binner.feed(block)
         for watch in self._watches:
@@ -85,10 +86,10 @@ class Pipeline:
     def clipped(self) -> dict[str, Array]:
         return {watch.role: watch.intervals() for watch in self._watches}
 
-    def advance(self, bins: Array, last: bool = False) -> tuple[Array, Finished]:
+    def advance(self, bins: Signals, last: bool = False) -> tuple[Signals, Finished]:
         held = self._finder.held
         finished = self._finder.feed(self._balance.feed(bins, last, held), last)
-        samples = finished.samples[len(held) :]
+        samples = finished.samples.part(len(held))
         if self._keeps:
             self._outline.feed(samples)
         if self._keeps and (len(finished.strokes) or last):

@@ -1,5 +1,7 @@
 """The records that pass along the streaming path. All values are SI."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from daq.arrays import Array
@@ -9,19 +11,51 @@ def record_type(fields: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.float64) for name in fields.split()])
 
 
-def joined(first: Array, second: Array) -> Array:
-    """np.concatenate, which copies records field by field, is far slower."""
-    return np.concatenate([first.view(np.float64), second.view(np.float64)]).view(first.dtype)
+BINNED = ("time", "position", "p1", "p2", "load", "temperature", "leakage")
+"""What a bin holds: the means of the raw samples in one interval."""
+TIME, POSITION, P1, P2, LOAD, TEMPERATURE, LEAKAGE = range(7)
+
+FILTERED = (*BINNED, "speed", "acceleration", "friction", "weight", "jitter", "edge")
+"""What a sample, which is a filtered bin, holds. friction is Fr, positive where it resists
+extension. weight is the time that the sample stands for, and jitter the size of the unfiltered
+position's third difference."""
+SPEED, ACCELERATION, FRICTION, WEIGHT, JITTER, EDGE = range(7, 13)
 
 
-BIN = record_type("time position p1 p2 load temperature leakage")
-"""The mean of the raw samples in one interval."""
+@dataclass(frozen=True)
+class Signals:
+    """Bins or samples: the columns from `first` to before `stop` of a table with a row for each
+    signal. Compiled loops over such rows can work on several values at once."""
 
-SAMPLE = record_type(
-    "time position p1 p2 load temperature leakage speed acceleration friction weight jitter edge"
-)
-"""A filtered bin. friction is Fr, positive where it resists extension. weight is the time that
-the sample stands for, and jitter the size of the unfiltered position's third difference."""
+    table: Array
+    first: int
+    stop: int
+
+    def __len__(self) -> int:
+        return self.stop - self.first
+
+    def __getitem__(self, name: str) -> Array:
+        return self.table[FILTERED.index(name), self.first : self.stop]
+
+    @property
+    def values(self) -> Array:
+        return self.table[:, self.first : self.stop]
+
+    def part(self, first: int, stop: int | None = None) -> "Signals":
+        end = self.stop if stop is None else self.first + stop
+        return Signals(self.table, self.first + first, end)
+
+    def after(self, earlier: "Signals") -> "Signals":
+        """The two joined. This writes over the columns before these, if there are enough."""
+        if self.first < len(earlier):
+            return Signals(np.hstack([earlier.values, self.values]), 0, len(earlier) + len(self))
+        joined = self.part(-len(earlier))
+        joined.values[:, : len(earlier)] = earlier.values
+        return joined
+
+
+NO_BINS = Signals(np.empty((len(BINNED), 0)), 0, 0)
+NO_SAMPLES = Signals(np.empty((len(FILTERED), 0)), 0, 0)
 
 INSIDE, AT_GAP, AT_END = 0.0, 1.0, 2.0
 """Values of `edge`: beside neither, beside a short gap, or where the data starts or stops."""

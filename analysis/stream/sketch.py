@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.stream.records import SAMPLE, joined
+from analysis.stream.records import FILTERED, Signals, record_type
 from analysis.stream.strokes import Finished
 from daq.arrays import Array
 from daq.compiled import compiled
@@ -15,6 +15,7 @@ OPENING_STROKES = 4
 MOST_TRACES = 400
 TRACE_LENGTH = 500
 TRACE_MARGIN = 0.3
+TRACE = record_type(" ".join(FILTERED))
 
 
 class Outline:
@@ -25,7 +26,7 @@ class Outline:
         self._high = -self._low
         self._per_column, self._count = 1, 0
 
-    def feed(self, samples: Array) -> None:
+    def feed(self, samples: Signals) -> None:
         while self._count + len(samples) > OUTLINE_COLUMNS * self._per_column:
             for table, merge, empty in (
                 (self._low, np.minimum, np.inf),
@@ -34,7 +35,8 @@ class Outline:
                 table[: OUTLINE_COLUMNS // 2] = merge(table[0::2], table[1::2])
                 table[OUTLINE_COLUMNS // 2 :] = empty
             self._per_column *= 2
-        _widen(self._low, self._high, samples, self._count, self._per_column)
+        rows = tuple(samples[name] for name in SIGNALS)
+        _widen(self._low, self._high, rows, self._count, self._per_column)
         self._count += len(samples)
 
     def extremes(self, signal: str) -> tuple[Array, Array]:
@@ -43,16 +45,16 @@ class Outline:
 
 
 @compiled
-def _widen(low: Array, high: Array, samples: Any, done: int, per_column: int) -> None:
-    column, filled = done // per_column, done % per_column
-    for s in samples:
-        values = (s.time, s.position, s.speed, s.p1, s.p2, s.load, s.friction)
-        for k in range(len(values)):
-            low[column, k] = min(low[column, k], values[k])
-            high[column, k] = max(high[column, k], values[k])
-        filled += 1
-        if filled == per_column:
-            column, filled = column + 1, 0
+def _widen(low: Array, high: Array, rows: tuple[Array, ...], done: int, per_column: int) -> None:
+    for k in range(len(rows)):
+        first = 0
+        while first < len(rows[k]):
+            column = (done + first) // per_column
+            stop = (column + 1) * per_column - done
+            values, least, most = rows[k][first:stop], low[column, k], high[column, k]
+            for i in range(len(values)):
+                least, most = min(least, values[i]), max(most, values[i])
+            low[column, k], high[column, k], first = least, most, stop
 
 
 class Traces:
@@ -63,7 +65,7 @@ class Traces:
 
     @property
     def by_stroke(self) -> dict[int, Array]:
-        return {number: _thinned(trace) for number, trace in self._kept.values()}
+        return {number: _as_records(_thinned(trace)) for number, trace in self._kept.values()}
 
     def feed(self, finished: Finished) -> None:
         strokes, main = finished.strokes, finished.windows[finished.windows["main"] == 1]
@@ -81,18 +83,22 @@ class Traces:
                 self._kept[key] = (number, _trace(finished.samples, strokes[index]))
 
 
-def _trace(samples: Array, stroke: Any) -> Array:
-    samples = samples[int(stroke["first"]) : int(stroke["last"]) + 1]
+def _trace(samples: Signals, stroke: Any) -> Array:
+    samples = samples.part(int(stroke["first"]), int(stroke["last"]) + 1)
     first, stop = np.searchsorted(
         samples["time"], (stroke["start"] - TRACE_MARGIN, stroke["end"] + TRACE_MARGIN)
     )
-    trace = samples[first:stop]
+    trace = samples.values[:, first:stop]
     # Most traces are soon replaced, so only long ones are worth thinning at once.
-    return _thinned(trace) if len(trace) > 4 * TRACE_LENGTH else joined(trace, trace[:0])
+    return _thinned(trace) if stop - first > 4 * TRACE_LENGTH else trace.copy()
 
 
 def _thinned(trace: Array) -> Array:
-    table = trace.view(np.float64).reshape(len(trace), -1)
-    width = -(-len(table) // TRACE_LENGTH)
-    means = table[: len(table) // width * width].reshape(-1, width, table.shape[1]).mean(axis=1)
-    return np.asarray(means.view(SAMPLE)[:, 0])
+    count = trace.shape[1]
+    width = -(-count // TRACE_LENGTH)
+    groups = trace[:, : count // width * width].reshape(len(trace), -1, width)
+    return np.asarray(groups.mean(axis=2))
+
+
+def _as_records(trace: Array) -> Array:
+    return np.asarray(trace.T.copy().view(TRACE)[:, 0])

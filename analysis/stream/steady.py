@@ -3,7 +3,7 @@
 import numpy as np
 
 from daq.arrays import Array
-from daq.compiled import inner
+from daq.compiled import inlined, inner
 
 MOST_SLICES = 96
 SHORTEST_PLATEAU = 4
@@ -48,14 +48,19 @@ def steady_windows(time: Array, travel: Array, share: float) -> tuple[Array, boo
     return windows[: count if several else 1], True
 
 
-@inner
+@inlined
 def reach(travel: Array, share: float) -> int:
     """The first sample at which this share of the travel is done."""
-    level = travel[0] + (share - 1e-9) * (travel[-1] - travel[0])
-    i = 0
-    while i < len(travel) - 1 and travel[i] < level:
-        i += 1
-    return i
+    return reaching(travel, travel[0] + (share - 1e-9) * (travel[-1] - travel[0]))
+
+
+@inlined
+def reaching(travel: Array, level: float) -> int:
+    """The first sample at or beyond the level, or else the last."""
+    for i in range(len(travel)):
+        if travel[i] >= level:
+            return i
+    return len(travel) - 1
 
 
 @inner
@@ -64,13 +69,17 @@ def slice_speeds(time: Array, travel: Array, slices: int) -> Array:
     slices = min(slices, len(time))
     speeds = np.empty(slices - 1)
     last_time = last_travel = 0.0
+    first = 0
     for k in range(slices):
-        first, stop = k * len(time) // slices, (k + 1) * len(time) // slices
+        stop = (k + 1) * len(time) // slices
         mean_time = mean_travel = 0.0
-        for i in range(first, stop):
-            mean_time += time[i]
-            mean_travel += travel[i]
-        mean_time, mean_travel = mean_time / (stop - first), mean_travel / (stop - first)
+        i = first
+        while i < stop:
+            mean_time += time[np.uint64(i)]
+            mean_travel += travel[np.uint64(i)]
+            i += 1
+        share = 1 / (stop - first)
+        mean_time, mean_travel, first = mean_time * share, mean_travel * share, stop
         if k:
             speeds[k - 1] = (mean_travel - last_travel) / (mean_time - last_time)
         last_time, last_travel = mean_time, mean_travel

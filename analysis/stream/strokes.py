@@ -5,9 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from analysis.stream.legs import LEG, SEARCH, drop_finished, find_legs, onset, standstills
+from analysis.stream import records as row
+from analysis.stream.legs import (
+    LEG,
+    SEARCH,
+    SEARCHED,
+    drop_finished,
+    find_legs,
+    onsets,
+    standstills,
+)
 from analysis.stream.measure import fill_window, peak_friction, sticks_and_slips
-from analysis.stream.records import AT_END, AT_GAP, SAMPLE, STROKE, WINDOW
+from analysis.stream.records import AT_END, AT_GAP, NO_SAMPLES, STROKE, WINDOW, Signals
 from analysis.stream.steady import reach, steady_windows
 from daq.arrays import Array
 from daq.compiled import compiled, inner
@@ -26,7 +35,7 @@ class Finished:
 
     strokes: Array
     windows: Array
-    samples: Array
+    samples: Signals
 
 
 class StrokeFinder:
@@ -34,55 +43,58 @@ class StrokeFinder:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self.held = np.empty(0, SAMPLE)
+        self.held = NO_SAMPLES
         self._search = np.zeros(1, SEARCH)
         self.count = 0
 
-    def feed(self, samples: Array, last: bool = False) -> Finished:
+    def feed(self, samples: Signals, last: bool = False) -> Finished:
         """`samples` are those `held`, and then the new ones."""
         legs = np.empty(len(samples) - len(self.held) + 1, LEG)
         settings = self._settings
-        found = find_legs(
-            samples, self._search, legs, settings.min_travel, last and len(samples) > 0
-        )
+        searched, last = tuple(samples[name] for name in SEARCHED), last and len(samples) > 0
+        found = find_legs(searched, self._search, legs, settings.min_travel, last)
         # No stroke or window has fewer than two samples of its own.
         room = len(samples) if found else 0
         strokes, windows = np.empty(room, STROKE), np.empty(room, WINDOW)
+        rules = settings.steady_share, settings.standstill
         stroke_count, window_count = measure_legs(
-            samples, legs[:found], strokes, windows, settings.steady_share, settings.standstill
+            samples.table, samples.first, legs[:found], strokes, windows, *rules
         )
         strokes, windows = strokes[:stroke_count].copy(), windows[:window_count].copy()
         windows["stroke"] += self.count
         self.count += stroke_count
-        self.held = samples[drop_finished(self._search) :]
+        self.held = samples.part(drop_finished(self._search))
         return Finished(strokes, windows, samples)
 
 
 @compiled
 def measure_legs(
-    samples: Any, legs: Any, strokes: Any, windows: Any, steady_share: float, standstill: float
+    samples: Array,
+    offset: int,
+    legs: Any,
+    strokes: Any,
+    windows: Any,
+    steady_share: float,
+    standstill: float,
 ) -> tuple[int, int]:
+    """Legs and strokes count their samples from the column `offset`."""
     stroke_count = window_count = 0
     for leg in legs:
-        origin, length = int(leg.first), int(leg.last - leg.first) + 1
-        time, travel = np.empty(length), np.empty(length)
-        for i in range(length):
-            time[i], travel[i] = samples[origin + i].time, leg.sign * samples[origin + i].position
+        origin, sign = offset + int(leg.first), leg.sign
+        time = samples[row.TIME, origin : offset + int(leg.last) + 1]
+        position, travel = samples[row.POSITION, origin:], np.empty(len(time))
+        for i in range(len(time)):
+            travel[i] = sign * position[i]
         cuts = standstills(time, travel, leg.band / 2, standstill)
         for k in range(len(cuts) - 1):
             first, stop = cuts[k], cuts[k + 1] + 1
             if travel[stop - 1] - travel[first] < 0.9 * leg.band:
                 continue
             stroke = strokes[stroke_count]
-            stroke.first, stroke.last = origin + first, origin + stop - 1
+            stroke.first, stroke.last = leg.first + first, leg.first + stop - 1
+            free = windows[window_count:]
             added = _measure_stroke(
-                samples[origin + first : origin + stop],
-                time[first:stop],
-                travel[first:stop],
-                leg,
-                stroke,
-                windows[window_count:],
-                steady_share,
+                samples, origin + first, travel[first:stop], leg, stroke, free, steady_share
             )
             for _ in range(added):
                 windows[window_count].stroke = stroke_count
@@ -93,35 +105,39 @@ def measure_legs(
 
 @inner
 def _measure_stroke(
-    samples: Any, time: Array, travel: Array, leg: Any, stroke: Any, windows: Any, share: float
+    samples: Array, origin: int, travel: Array, leg: Any, stroke: Any, windows: Any, share: float
 ) -> int:
-    """`samples` hold one stroke and some of the rest around it. Returns the count of windows."""
-    first = onset(time, travel, leg.band / 2, leg.noise, False)
-    last = max(onset(time, travel, leg.band / 2, leg.noise, True), first)
-    moving = samples[first : last + 1]
+    """`travel` covers one stroke and some of the rest around it, from the column `origin` of
+    `samples`. Returns the count of windows."""
+    end = origin + len(travel)
+    time, edge = samples[row.TIME, origin:end], samples[row.EDGE, origin:end]
+    friction = samples[row.FRICTION, origin:end]
+    first, last = onsets(time, travel, leg.band / 2, leg.noise)
     stroke.sign, stroke.start, stroke.end = leg.sign, time[first], time[last]
     stroke.travel = travel[-1] - travel[0]
-    stroke.open_start = first <= 2 and samples[0].edge == AT_END
-    stroke.open_end = last >= len(samples) - 3 and samples[-1].edge == AT_END
-    stroke.has_gap = False
+    stroke.open_start = first <= 2 and edge[0] == AT_END
+    stroke.open_end = last >= len(edge) - 3 and edge[-1] == AT_END
+    moving, gaps = edge[first : last + 1], 0
     for i in range(len(moving)):
-        if moving[i].edge == AT_GAP:
-            stroke.has_gap = True
-            break
+        gaps += moving[i] == AT_GAP
+    stroke.has_gap = gaps > 0
 
     bounds, steady = steady_windows(time[first : last + 1], travel[first : last + 1], share)
     for k in range(len(bounds)):
-        fill_window(moving[bounds[k, 0] : bounds[k, 1] + 1], leg.sign, windows[k])
+        low, high = origin + first + bounds[k, 0], origin + first + bounds[k, 1] + 1
+        fill_window(samples, low, high, leg.sign, windows[k])
         windows[k].main = k == 0
-    main, middle = windows[0], moving[bounds[0, 0] : bounds[0, 1] + 1]
-    stroke.stick_slip = sticks_and_slips(middle, leg.sign, main.speed, main.friction)
+    main, low, high = windows[0], first + bounds[0, 0], first + bounds[0, 1] + 1
+    stroke.stick_slip = sticks_and_slips(samples, origin + low, origin + high, leg.sign, main)
     stroke.unsteady = len(moving) < FEWEST_SAMPLES or not (steady or stroke.stick_slip)
-    stroke.leakage = samples[last].leakage
+    stroke.leakage = samples[row.LEAKAGE, origin + last]
 
     lead = first
     while lead > 0 and time[first] - time[lead] < PEAK_LEAD - 1e-6:
         lead -= 1
-    start = samples[lead : first + reach(travel[first : last + 1], PEAK_SHARE) + 1]
-    peak = peak_friction(start, middle, leg.sign, main.friction, len(moving))
+    start = slice(lead, first + reach(travel[first : last + 1], PEAK_SHARE) + 1)
+    peak = peak_friction(
+        friction[start], edge[start], friction[low:high], leg.sign, main.friction, len(moving)
+    )
     stroke.peak = np.nan if stroke.open_start else peak
     return len(bounds)

@@ -11,7 +11,7 @@ from analysis.stream import strokes
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
 from analysis.stream.clipping import ClipWatch
-from analysis.stream.records import SAMPLE
+from analysis.stream.records import NO_SAMPLES
 from analysis.stream.sketch import Outline
 from daq.compiled import is_on_disk
 from daq.rig import Rig, Settings
@@ -31,14 +31,14 @@ def warm_up(rig: Rig) -> None:
     helper = head_start()
     bins = Binner(0.0, {}).feed({"time": np.arange(100.0), "position": np.zeros(100)})
     ClipWatch("load", None).feed(bins)
-    Outline().feed(ForceBalance(rig).feed(bins))
+    Outline().feed(ForceBalance(rig).feed(bins, False, NO_SAMPLES))
     if helper is not None:
         helper.wait()
     _load_stroke_finder()
 
 
 def _load_stroke_finder() -> None:
-    strokes.StrokeFinder(Settings()).feed(np.empty(0, SAMPLE))
+    strokes.StrokeFinder(Settings()).feed(NO_SAMPLES)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.stream.records import Signals
 from analysis.survey import seal_pressure
 from daq.arrays import Array
 from daq.rig import Rig
@@ -18,7 +19,7 @@ RECENT_SAMPLES = 30_000
 RECENT_EVENTS = 200
 
 
-def readings(rig: Rig, samples: Array) -> dict[str, float]:
+def readings(rig: Rig, samples: Signals) -> dict[str, float]:
     """The mean of the latest samples, steady enough to be read."""
     latest = {name: samples[name][-READING_SAMPLES:].mean() for name in READINGS}
     latest["pressure"] = abs(seal_pressure(rig, latest["p1"], latest["p2"]))
@@ -43,9 +44,8 @@ class Board:
         self.results: dict[str, Any] = {"strokes": -1}
         """What changes only with a stroke. Like `status`, it is replaced and never changed."""
 
-    def add_samples(self, samples: Array) -> None:
-        samples = samples[-RECENT_SAMPLES:]
-        table = np.column_stack([samples[name] for name in SIGNALS])
+    def add_samples(self, samples: Signals) -> None:
+        table = np.column_stack([samples[name][-RECENT_SAMPLES:] for name in SIGNALS])
         with self._lock:
             self._ring[(self._count + np.arange(len(table))) % RECENT_SAMPLES] = table
             self._count += len(table)
