@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis.stream.pipeline import Pipeline, Streamed
 from analysis.stream.records import Signals
+from analysis.stream.warm_up import head_start, warm_up
 from daq.ahead import ahead
 from daq.arrays import Block
 from daq.errors import InputError, located
@@ -71,6 +72,7 @@ def read_run(
 ) -> ReadRun:
     rig = load_rig(rig_file)
     inputs = settings_files(rig_file, rig)
+    helper = head_start()
     with located(file):
         recorded = RecordedRun(file, rig)
         source = recorded.source
@@ -82,6 +84,9 @@ def read_run(
         binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
         with closing(binned), closing(ahead(repeat(partial(next, binned, None)))) as coming:
             for block, bins in iter(coming.__next__, None):
+                if helper and helper.poll() is None:
+                    report("Compiling the analysis, which is needed only once", 0.0)
+                    warm_up(rig)
                 samples, _ = pipeline.advance(bins)
                 if tap:
                     tap(recorded.calibrated(block), samples)

@@ -49,22 +49,24 @@ class StrokeFinder:
 
     def feed(self, samples: Signals, last: bool = False) -> Finished:
         """`samples` are those `held`, and then the new ones."""
-        legs = np.empty(len(samples) - len(self.held) + 1, LEG)
-        settings = self._settings
-        searched, last = tuple(samples[name] for name in SEARCHED), last and len(samples) > 0
-        found = find_legs(searched, self._search, legs, settings.min_travel, last)
-        # No stroke or window has fewer than two samples of its own.
-        room = len(samples) if found else 0
-        strokes, windows = np.empty(room, STROKE), np.empty(room, WINDOW)
-        rules = settings.steady_share, settings.standstill
-        stroke_count, window_count = measure_legs(
-            samples.table, samples.first, legs[:found], strokes, windows, *rules
-        )
-        strokes, windows = strokes[:stroke_count].copy(), windows[:window_count].copy()
+        strokes, windows = self.measure(samples, self.find_legs(samples, last))
         windows["stroke"] += self.count
-        self.count += stroke_count
+        self.count += len(strokes)
         self.held = samples.part(drop_finished(self._search))
         return Finished(strokes, windows, samples)
+
+    def find_legs(self, samples: Signals, last: bool) -> Array:
+        legs = np.empty(len(samples) - len(self.held) + 1, LEG)
+        searched, last = tuple(samples[name] for name in SEARCHED), last and len(samples) > 0
+        return legs[: find_legs(searched, self._search, legs, self._settings.min_travel, last)]
+
+    def measure(self, samples: Signals, legs: Array) -> tuple[Array, Array]:
+        # No stroke or window has fewer than two samples of its own.
+        room = len(samples) if len(legs) else 0
+        strokes, windows = np.empty(room, STROKE), np.empty(room, WINDOW)
+        rules = self._settings.steady_share, self._settings.standstill
+        counts = measure_legs(samples.table, samples.first, legs, strokes, windows, *rules)
+        return strokes[: counts[0]].copy(), windows[: counts[1]].copy()
 
 
 @compiled

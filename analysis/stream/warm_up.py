@@ -11,6 +11,7 @@ from analysis.stream import strokes
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
 from analysis.stream.clipping import ClipWatch
+from analysis.stream.legs import LEG
 from analysis.stream.records import NO_SAMPLES
 from analysis.stream.sketch import Outline
 from daq.compiled import is_on_disk
@@ -29,17 +30,19 @@ def head_start() -> "subprocess.Popen[bytes] | None":
 
 def warm_up(rig: Rig) -> None:
     helper = head_start()
-    bins = Binner(0.0, {}).feed({"time": np.arange(100.0), "position": np.zeros(100)})
+    for kind in (np.float32, np.float64):
+        bins = Binner(0.0, {}).feed({"time": np.arange(100.0), "position": np.zeros(100, kind)})
     ClipWatch("load", None).feed(bins)
     Outline().feed(ForceBalance(rig).feed(bins, False, NO_SAMPLES))
+    strokes.StrokeFinder(Settings()).find_legs(NO_SAMPLES, False)
     if helper is not None:
         helper.wait()
-    _load_stroke_finder()
+    _load_measuring()
 
 
-def _load_stroke_finder() -> None:
-    strokes.StrokeFinder(Settings()).feed(NO_SAMPLES)
+def _load_measuring() -> None:
+    strokes.StrokeFinder(Settings()).measure(NO_SAMPLES, np.empty(0, LEG))
 
 
 if __name__ == "__main__":
-    _load_stroke_finder()
+    _load_measuring()
