@@ -49,7 +49,9 @@ def signals(figure: Figure, run: Run) -> None:
             )
             part.plot(close_time, scale * close[name], color=colour, lw=0.9)
         whole.set_ylabel(label)
-        whole.yaxis.set_label_coords(-0.125, 0.5)
+        for axes in (whole, part):
+            axes.xaxis.set_label_coords(0.5, -0.26)
+            axes.yaxis.set_label_coords(-0.125, 0.5)
         _shade(part, run.windows[run.windows["stroke"].isin(numbers)], 1.0, 0.0, 1.0, 0.2)
     _shade(grid[-1, 0], run.windows, size, 0.0, 0.07, 1.0, duration / 1000)
     bottom, top = grid[-1, 0].get_ylim()

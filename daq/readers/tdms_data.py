@@ -1,6 +1,7 @@
 """Reads the raw values of a walked TDMS file."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,38 +13,74 @@ from daq.readers.tdms_metadata import TEXT
 from daq.readers.tdms_segments import Chunk, Index, Stretch
 
 READ_SIZE = 1 << 22
+FEW_CHUNKS = 16
 
 
 def read_channels(file: BinaryIO, index: Index, paths: Sequence[str]) -> Iterator[Piece]:
     """The channels side by side, until the first of them ends."""
     chunks = {stretch.chunk for stretch in index.stretches}
     if all(_are_side_by_side(chunk, paths) for chunk in chunks):
-        return gathered(_pieces(file, index, paths))
-    return zipped([gathered(_pieces(file, index, [path])) for path in paths])
+        return gathered(_pieces(file, index, tuple(paths)))
+    return zipped([gathered(_pieces(file, index, (path,))) for path in paths])
 
 
 def _are_side_by_side(chunk: Chunk, paths: Sequence[str]) -> bool:
     return len({chunk.parts[path][0].length if path in chunk.parts else 0 for path in paths}) == 1
 
 
-def _pieces(file: BinaryIO, index: Index, paths: Sequence[str]) -> Iterator[Piece]:
+def _pieces(file: BinaryIO, index: Index, paths: tuple[str, ...]) -> Iterator[Piece]:
+    short: list[Stretch] = []
     for stretch in index.stretches:
         if paths[0] not in stretch.chunk.parts:
             continue
-        if stretch.chunk.size > READ_SIZE:
+        is_short = (
+            stretch.segments * stretch.chunks <= FEW_CHUNKS
+            and stretch.end - stretch.offset <= READ_SIZE
+        )
+        if short and (
+            not is_short
+            or stretch.end - short[0].offset > READ_SIZE
+            or _kinds(stretch.chunk, paths) != _kinds(short[0].chunk, paths)
+        ):
+            yield _picked(file, short, paths)
+            short = []
+        if is_short:
+            short.append(stretch)
+        elif stretch.chunk.size > READ_SIZE:
             yield from _slices(file, stretch, paths)
         else:
             for table in chunk_tables(file, stretch):
                 yield [values_in(table, stretch.chunk, path) for path in paths]
+    if short:
+        yield _picked(file, short, paths)
+
+
+@lru_cache(4096)
+def _kinds(chunk: Chunk, paths: tuple[str, ...]) -> list[str]:
+    return [chunk.parts[path][0].kind for path in paths]
+
+
+def _picked(file: BinaryIO, stretches: list[Stretch], paths: tuple[str, ...]) -> Piece:
+    """Where the layout changes with each segment, one read serves many of them."""
+    origin = stretches[0].offset
+    data = _read(file, origin, 1, stretches[-1].end - origin)[0].data
+    chunks = [(at - origin, s.chunk.parts) for s in stretches for at in s.chunk_offsets()]
+    piece = []
+    for path, kind in zip(paths, _kinds(stretches[0].chunk, paths), strict=True):
+        placed = [(at, *parts[path]) for at, parts in chunks]
+        if kind == TEXT:
+            piece.append(np.full(sum(part.length for _, part, _ in placed), np.nan))
+        else:
+            own = [data[at + start : at + start + part.size] for at, part, start in placed]
+            piece.append(np.frombuffer(b"".join(own), kind))
+    return piece
 
 
 def _slices(file: BinaryIO, stretch: Stretch, paths: Sequence[str]) -> Iterator[Piece]:
     """A chunk may hold a whole run, as when a script has saved it at once."""
     placed = [stretch.chunk.parts[path] for path in paths]
     length = placed[0][0].length
-    for segment, chunk in np.ndindex(stretch.segments, stretch.chunks):
-        offset = stretch.offset + segment * stretch.size + stretch.data_offset
-        offset += chunk * stretch.chunk.size
+    for offset in stretch.chunk_offsets():
         for first in range(0, length, BLOCK_ROWS):
             count, piece = min(BLOCK_ROWS, length - first), []
             for part, start in placed:

@@ -6,6 +6,7 @@ npTDMS takes far longer for each segment, and raises on the zeros that a power c
 import os
 import struct
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import BinaryIO
@@ -40,6 +41,14 @@ class Stretch:
     def chunks(self) -> int:
         """In each segment."""
         return (self.size - self.data_offset) // self.chunk.size
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.segments * self.size
+
+    def chunk_offsets(self) -> Iterator[int]:
+        for start in range(self.offset, self.end, self.size):
+            yield from range(start + self.data_offset, start + self.size, self.chunk.size)
 
 
 @dataclass
@@ -102,8 +111,8 @@ def _add_segment(index: Index, toc: int, head: bytes, size: int) -> Stretch | No
         index.plain = False
         return None
     for last in index.stretches[-1:]:
-        follows = last.offset + last.size * last.segments == index.whole
-        if follows and (last.size, last.data_offset, last.chunk) == (size, len(head), chunk):
+        alike = last.chunk is chunk and (last.size, last.data_offset) == (size, len(head))
+        if alike and last.end == index.whole:
             last.segments += 1
             return last
     index.stretches.append(Stretch(index.whole, size, len(head), chunk))
