@@ -55,6 +55,15 @@ def test_block_size_changes_nothing(sizes):
     assert (parts.position_spikes, parts.dropped_rows) == (1, 3)
 
 
+@pytest.mark.parametrize("wild", [0.0, np.nan, np.inf, 1e300])
+def test_a_dropped_last_row_may_have_any_time(wild):
+    table = signals(BENCH, STEPS)
+    torn = pd.concat([table, table[-1:].assign(time=wild, load=np.nan)])
+    found, expected = (stream(each, parse_rig(RIG)) for each in (torn, table))
+    pd.testing.assert_frame_equal(found.windows, expected.windows, check_exact=True)
+    assert found.dropped_rows == 1
+
+
 UNITS = {
     "time": {"s": 1, "ms": 1e-3, "min": 60},
     "position": {"m": 1, "mm": 1e-3, "in": 0.0254, "µm": 1e-6},

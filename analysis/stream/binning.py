@@ -57,17 +57,15 @@ class Binner:
         signals += [block.get(role, np.empty(0, np.float32)) for role in _SLOW]
         # Widening single floats beforehand would take longer than all of the averaging.
         kind = np.result_type(np.float32, *signals)
-        bins = np.empty((len(BINNED), SPARE + len(time)))
-        stop, backwards, self._first, self._sums = _bin(
-            self._state,
-            self._first,
-            self._sums,
-            bins,
-            time,
-            tuple(_plain(values, kind) for values in signals),
-            self._scales,
-            self._shifts,
-        )
+        inputs = (time, tuple(_plain(each, kind) for each in signals), self._scales, self._shifts)
+        # The first and last time nearly always tell how much room is enough.
+        span = abs(float(time[-1]) - float(time[0])) if len(time) else 0.0
+        for room in (int(np.fmin(span / INTERVAL + 3, len(time))), len(time)):
+            state, bins = self._state.copy(), np.empty((len(BINNED), SPARE + room + 1))
+            stop, backwards, first, sums = _bin(state, self._first, self._sums, bins, *inputs)
+            if stop < bins.shape[1]:
+                break
+        self._state, self._first, self._sums = state, first, sums
         if backwards >= 0:
             raise InputError(
                 f"time runs backwards at data row {self.rows + backwards + 1}, from "
@@ -107,7 +105,7 @@ def _bin(
     shifts: tuple[float, ...],
 ) -> tuple[int, int, Row, Row]:
     """Returns the column after the last bin, the row at which time ran backwards or −1, and the
-    open interval's first row and sums."""
+    open interval's first row and sums. It gives up when `bins` is full."""
     positions, p1s, p2s, loads, temperatures, leakages = signals
     state, made, backwards = states[0], SPARE, -1
     origin, bin_end, count, previous = state.origin, state.bin_end, state.count, state.previous_time
@@ -139,6 +137,8 @@ def _bin(
                 for k, held in ((TEMPERATURE, state.temperature), (LEAKAGE, state.leakage)):
                     bins[k, column] = held * scales[k] + shifts[k]
                 made += 1
+                if made == bins.shape[1]:
+                    break
             elif np.isnan(origin):
                 origin = now
             # Adding zero widens single floats.

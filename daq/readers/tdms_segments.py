@@ -6,9 +6,9 @@ npTDMS takes far longer for each segment, and raises on the zeros that a power c
 import os
 import struct
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import BinaryIO
 
 from daq.readers.tdms_metadata import TEXT, Layout, Part, Unusual
@@ -64,13 +64,18 @@ class Index:
 
 
 def walk(file: BinaryIO) -> Index:
-    index, size = Index(), file.seek(0, 2)
+    index, size, read_at = Index(), file.seek(0, 2), _reader(file)
     head, stretch = b"", None
     while index.whole + LEAD_IN.size <= size:
-        found = _read_at(file, len(head) or LEAD_IN.size, index.whole)
+        found = read_at(len(head) or LEAD_IN.size, index.whole)
         if stretch and found == head and index.whole + stretch.size <= size:
-            stretch.segments += 1
-            index.whole += stretch.size
+            repeats = 1
+            for offset in range(index.whole + stretch.size, size - stretch.size + 1, stretch.size):
+                if read_at(len(head), offset) != head:
+                    break
+                repeats += 1
+            stretch.segments += repeats
+            index.whole += repeats * stretch.size
             continue
         tag, toc, _, length, metadata_size = LEAD_IN.unpack_from(found)
         if toc & _BIG_ENDIAN:
@@ -83,17 +88,22 @@ def walk(file: BinaryIO) -> Index:
         head, stretch = b"", None
         if index.plain:
             wanted = LEAD_IN.size + metadata_size
-            head = found[:wanted] if wanted <= len(found) else _read_at(file, wanted, index.whole)
+            head = found[:wanted] if wanted <= len(found) else read_at(wanted, index.whole)
             stretch = _add_segment(index, toc, head, LEAD_IN.size + length)
         index.whole += LEAD_IN.size + length
     return index
 
 
-def _read_at(file: BinaryIO, size: int, offset: int) -> bytes:
+def _reader(file: BinaryIO) -> Callable[[int, int], bytes]:
+    """Reads so many bytes at an offset, in one call where the system has one."""
     if sys.platform != "win32":
-        return os.pread(file.fileno(), size, offset)
-    file.seek(offset)
-    return file.read(size)
+        return partial(os.pread, file.fileno())
+
+    def read_at(size: int, offset: int) -> bytes:
+        file.seek(offset)
+        return file.read(size)
+
+    return read_at
 
 
 def _add_segment(index: Index, toc: int, head: bytes, size: int) -> Stretch | None:
