@@ -11,6 +11,8 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -125,16 +127,17 @@ def measure(label, *arguments):
     # An installed package has its bytecode, as the baseline's libraries do.
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     command, start, peak = [sys.executable, *map(str, arguments)], time.perf_counter(), 0
-    with psutil.Popen(
+    with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
     ) as child:
-        while child.poll() is None:
-            try:
-                peak = max(peak, child.memory_info().rss)
-                child.wait(0.02)
-            except psutil.Error:
-                continue
-        seconds, output = time.perf_counter() - start, child.stdout.read()
+        process, reading = (
+            psutil.Process(child.pid),
+            ThreadPoolExecutor(1).submit(child.stdout.read),
+        )
+        while wait([reading], timeout=0.05).not_done:
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+    seconds, output = time.perf_counter() - start, reading.result()
     if child.returncode:
         sys.exit(f"{label} failed.")
     print(f"{label:<26}{seconds:7.2f} s {peak / 1e6:7.0f} MB", flush=True)

@@ -3,6 +3,9 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from itertools import repeat
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -18,3 +21,10 @@ def ahead(tasks: Iterable[Callable[[], Result]], threads: int = 1) -> Generator[
                 yield coming.popleft().result()
         while coming:
             yield coming.popleft().result()
+
+
+def read_ahead(items: Generator[Result, None, None]) -> Generator[Result, None, None]:
+    """The same items, made in a thread of their own."""
+    with closing(items), closing(ahead(repeat(partial(next, items, None)))) as coming:
+        while (item := next(coming)) is not None:
+            yield item

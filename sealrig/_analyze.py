@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING
 from daq.errors import InputError
 from sealrig._arguments import NO_FILE, FilePath, paths
 from sealrig._hashes import hashing, identify
-from sealrig._output import check_results_folder
+from sealrig._output import RESULT_FILES, check_results_folder, staged
 from sealrig._progress import Report, reporting
 
 if TYPE_CHECKING:
+    from analysis.evaluation import Evaluation
+    from analysis.report.page import Section
     from sealrig._results import Results
 
 
@@ -55,18 +57,36 @@ def analyze(
 
         def while_reading(label: str, share: float) -> None:
             if share:
-                _load_meanwhile("sealrig._evaluate", *["analysis.report.page"] * (out is not None))
+                _load_meanwhile(
+                    "sealrig._evaluate",
+                    "sealrig._results",
+                    *["analysis.report.page"] * (out is not None),
+                )
             report(label, share)
 
-        read = read_runs(files, hashes, None if rig is None else Path(rig), while_reading)
+        read = read_runs(files, None if rig is None else Path(rig), while_reading)
         report("Fitting", 0.0)
-        from sealrig._evaluate import evaluate
+        from sealrig._evaluate import evaluate, input_files
+        from sealrig._results import Results
 
-        results = evaluate(read, seals, log, left_out, others)
+        evaluation, drawn = evaluate(read, seals, log, left_out), []
         if out is not None:
             report("Writing the report", 0.5)
-            results.save(out, overwrite=overwrite)
+            drawn = _draw(evaluation)
+        inputs = input_files(read, [each.result() for each in hashes])
+        results = Results(evaluation, inputs + others)
+        if out is not None:
+            with staged(Path(out), RESULT_FILES, overwrite) as folder:
+                results._write(folder, drawn=drawn)
     return results
+
+
+def _draw(evaluation: "Evaluation") -> list["Section"]:
+    """Before the hashes are asked for, as drawing leaves them a core."""
+    from analysis.report.page import draw_sections
+    from analysis.summary import summarise
+
+    return draw_sections(evaluation, summarise(evaluation, []))
 
 
 @cache

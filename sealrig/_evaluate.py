@@ -1,15 +1,14 @@
-"""From runs that have been read to their results."""
+"""From runs that have been read to what is reported of them."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from analysis.evaluation import evaluate_runs
+from analysis.evaluation import Evaluation, evaluate_runs
 from analysis.survey import survey
 from daq.errors import InputError, nearest
 from sealrig._hashes import InputFile, refuse_copies
-from sealrig._results import Results
 from sealrig._runs import ReadRun
 
 
@@ -18,9 +17,7 @@ def evaluate(
     seals: Sequence[str] | None = None,
     leakage_log: Path | None = None,
     exclusions: pd.DataFrame | None = None,
-    other_inputs: Sequence[InputFile] = (),
-) -> Results:
-    refuse_copies([run.inputs[-1] for run in runs])
+) -> Evaluation:
     names = [run.name for run in runs]
     for name in () if exclusions is None else set(exclusions["run"]) - {"", *names}:
         raise InputError(
@@ -31,5 +28,10 @@ def evaluate(
     surveyed = [
         survey(r.name, r.rig, r.streamed, r.simulated, r.notes, r.events, exclusions) for r in runs
     ]
-    inputs = dict.fromkeys([*(file for run in runs for file in run.inputs), *other_inputs])
-    return Results(evaluate_runs(surveyed, seals, leakage_log), list(inputs))
+    return evaluate_runs(surveyed, seals, leakage_log)
+
+
+def input_files(runs: Sequence[ReadRun], identities: Sequence[InputFile]) -> list[InputFile]:
+    refuse_copies(identities)
+    each = ([*run.settings, own] for run, own in zip(runs, identities, strict=True))
+    return list(dict.fromkeys(file for files in each for file in files))

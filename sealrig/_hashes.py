@@ -1,10 +1,12 @@
 """Hashes of the input files. This loads no large library, so hashing can start before them."""
 
 import hashlib
+import os
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,11 +37,18 @@ def identify(role: str, path: Path, abandoned: threading.Event | None = None) ->
 def hashing(runs: Sequence[Path]) -> Iterator[list[Future[InputFile]]]:
     """In the background. What is unfinished at the end, as after an error, is given up."""
     abandoned = threading.Event()
-    with ThreadPoolExecutor(1) as hasher:
+    with ThreadPoolExecutor(1, initializer=_give_way) as hasher:
         try:
             yield [hasher.submit(identify, "run", run, abandoned) for run in runs]
         finally:
             abandoned.set()
+
+
+def _give_way() -> None:
+    """Hashes are needed last. Only on Linux does this hold for the one thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(8)
 
 
 def refuse_copies(inputs: Sequence[InputFile]) -> None:

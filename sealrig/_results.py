@@ -43,13 +43,17 @@ class Results:
         with staged(Path(out), RESULT_FILES, overwrite) as folder:
             self._write(folder)
 
-    def _write(self, folder: Path, extra: Sequence["Section"] = ()) -> None:
-        from analysis.report.page import render_report
+    def _write(
+        self, folder: Path, extra: Sequence["Section"] = (), drawn: Sequence["Section"] = ()
+    ) -> None:
+        """`extra` sections stand before the report's own, which may have been `drawn` already."""
+        from analysis.report.page import draw_sections, render_report
 
         if self._evaluation.runs:
             write_csv(self.strokes, folder / "strokes.csv")
         write_csv(self.points, folder / "points.csv")
         write_csv(self.coefficients, folder / "coefficients.csv")
         (folder / "summary.json").write_bytes(json.dumps(self.summary, indent=2).encode() + b"\n")
-        report = render_report(self._evaluation, self.summary, extra)
+        drawn = drawn or draw_sections(self._evaluation, self.summary)
+        report = render_report(self._evaluation, self.summary, [*extra, *drawn])
         (folder / "report.html").write_bytes(report.encode(errors="replace"))

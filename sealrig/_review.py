@@ -23,12 +23,13 @@ from analysis.stream.records import Signals
 from daq.arrays import Block
 from daq.errors import located
 from daq.rig import load_rig
-from sealrig._evaluate import evaluate
-from sealrig._hashes import hashing, identify
+from sealrig._evaluate import evaluate, input_files
+from sealrig._hashes import InputFile, hashing, identify
 from sealrig._identity import change_stamp, run_names
 from sealrig._live.channel import state_folder
 from sealrig._output import RESULT_FILES, staged
 from sealrig._progress import Report
+from sealrig._results import Results
 from sealrig._runs import ReadRun, read_run, rig_path
 from sealrig._signal_store import Track, TrackWriter
 
@@ -61,14 +62,14 @@ def _key(file: Path, rig: Path) -> str:
     ).hexdigest()[:24]
 
 
-def _cached(name: str, file: Path, rig: Path, report: Report) -> tuple[ReadRun, Path]:
+def _cached(name: str, file: Path, rig: Path, report: Report) -> tuple[ReadRun, InputFile, Path]:
     bench = load_rig(rig)
     place = _cache() / _key(file, rig)
     with suppress(OSError, pickle.PickleError, EOFError):
         # Only this user can write here, and only this same code reads it back.
-        kept = pickle.loads((place / "run.pickle").read_bytes())
+        kept, identity = pickle.loads((place / "run.pickle").read_bytes())
         os.utime(place)
-        return ReadRun(**kept | {"name": name, "rig": bench}), place
+        return ReadRun(**kept | {"name": name, "rig": bench}), identity, place
     work = _cache() / f"unfinished-{uuid.uuid4().hex}"
     try:
         with located(f"{_cache()} (where runs are kept for zooming)"):
@@ -76,21 +77,22 @@ def _cached(name: str, file: Path, rig: Path, report: Report) -> tuple[ReadRun, 
         with (
             closing(TrackWriter(work / "raw", RAW)) as raw,
             closing(TrackWriter(work / "derived", DERIVED)) as derived,
-            hashing([file]) as (identity,),
+            hashing([file]) as (hashed,),
         ):
 
             def tap(block: Block, samples: Signals) -> None:
                 raw.add(block)
                 derived.add({name: samples[name] for name in ("time", *DERIVED)})
 
-            run = read_run(name, file, identity, rig, report, tap)
-        (work / "run.pickle").write_bytes(pickle.dumps(vars(run) | {"rig": None}))
+            run = read_run(name, file, rig, report, tap)
+            identity = hashed.result()
+        (work / "run.pickle").write_bytes(pickle.dumps((vars(run) | {"rig": None}, identity)))
         shutil.rmtree(place, ignore_errors=True)
         work.rename(place)
     finally:
         shutil.rmtree(work, ignore_errors=True)
     _trim()
-    return run, place
+    return run, identity, place
 
 
 def _trim() -> None:
@@ -109,9 +111,10 @@ class Review:
     def __init__(self, files: Sequence[Path], rig: Path | None, report: Report) -> None:
         self.files, self.rig = [file.resolve() for file in files], rig
         self.rigs = [rig_path(file, rig) for file in files]
-        self._runs, self._tracks = [], []
+        self._runs, self._identities, self._tracks = [], [], []
         for name, file, own_rig in zip(run_names(files), files, self.rigs, strict=True):
-            run, place = _cached(name, file, own_rig, report)
+            run, identity, place = _cached(name, file, own_rig, report)
+            self._identities.append(identity)
             self._runs.append(run)
             raw = Track(place / "raw", RAW, 0.0 if file.is_dir() else None)
             self._tracks.append((raw, Track(place / "derived", DERIVED, 0.0)))
@@ -129,8 +132,9 @@ class Review:
         return self._all_exclusions[self._all_exclusions["run"].isin(["", *self.names])]
 
     def _evaluate(self) -> None:
-        inputs = [identify("exclusions", self.exclusions_file)] if len(self.exclusions) else []
-        self.results = evaluate(self._runs, exclusions=self.exclusions, other_inputs=inputs)
+        inputs = input_files(self._runs, self._identities)
+        inputs += [identify("exclusions", self.exclusions_file)] if len(self.exclusions) else []
+        self.results = Results(evaluate(self._runs, exclusions=self.exclusions), inputs)
 
     def leave_out(self, spans: Sequence[tuple[str, float, float]], reason: str) -> None:
         added = pd.DataFrame([(*span, reason) for span in spans], columns=exclusions.COLUMNS)

@@ -1,11 +1,8 @@
 """Takes files and recordings through the streaming path, which starts without pandas."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
-from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +10,7 @@ import numpy as np
 from analysis.stream.pipeline import Pipeline, Streamed
 from analysis.stream.records import Signals
 from analysis.stream.warm_up import head_start, warm_up
-from daq.ahead import ahead
+from daq.ahead import read_ahead
 from daq.arrays import Block
 from daq.errors import InputError, located
 from daq.live.station import MAIN
@@ -40,7 +37,7 @@ class ReadRun:
     notes: list[str]
     events: folder.Events
     seal: str
-    inputs: list[InputFile]
+    settings: list[InputFile]
 
 
 def rig_path(run: Path, given: Path | None) -> Path:
@@ -54,24 +51,16 @@ def rig_path(run: Path, given: Path | None) -> Path:
     return run / folder.RIG
 
 
-def read_runs(
-    files: Sequence[Path], hashes: Sequence[Future[InputFile]], rig: Path | None, report: Report
-) -> list[ReadRun]:
+def read_runs(files: Sequence[Path], rig: Path | None, report: Report) -> list[ReadRun]:
     rigs = [rig_path(file, rig) for file in files]
-    runs = zip(run_names(files), files, hashes, rigs, strict=True)
-    return [read_run(*each, report) for each in runs]
+    return [read_run(*each, report) for each in zip(run_names(files), files, rigs, strict=True)]
 
 
 def read_run(
-    name: str,
-    file: Path,
-    identity: Future[InputFile],
-    rig_file: Path,
-    report: Report,
-    tap: Tap | None = None,
+    name: str, file: Path, rig_file: Path, report: Report, tap: Tap | None = None
 ) -> ReadRun:
     rig = load_rig(rig_file)
-    inputs = settings_files(rig_file, rig)
+    settings = settings_files(rig_file, rig)
     helper = head_start()
     with located(file):
         recorded = RecordedRun(file, rig)
@@ -82,8 +71,8 @@ def read_run(
         # to fetch it from the system anew for each.
         np.empty(30 << 20, np.uint8)
         binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
-        with closing(binned), closing(ahead(repeat(partial(next, binned, None)))) as coming:
-            for block, bins in iter(coming.__next__, None):
+        with closing(read_ahead(binned)) as coming:
+            for block, bins in coming:
                 if helper and helper.poll() is None:
                     report("Compiling the analysis, which is needed only once", 0.0)
                     warm_up(rig)
@@ -97,8 +86,7 @@ def read_run(
             if source.manifest["keep_one_cycle_in"] > 1:
                 streamed = _with_stored_strokes(streamed, recorded, file, rig, events)
         _refuse_unusable(streamed, recorded)
-    inputs.append(identity.result())
-    return ReadRun(name, rig, streamed, recorded.simulated, source.notes, events, seal, inputs)
+    return ReadRun(name, rig, streamed, recorded.simulated, source.notes, events, seal, settings)
 
 
 def _with_stored_strokes(

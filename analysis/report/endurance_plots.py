@@ -49,6 +49,7 @@ def over_distance(figure: Figure, history: History) -> None:
                 axes.axvline(place / 1e3, color=colour, ls=":", label=label)
     figure.axes[-1].set_xlabel("Distance (km)")
     style.top_legend(figure)
+    style.fix_margins(figure)
 
 
 def restarts(strokes: pd.DataFrame) -> pd.DataFrame:

@@ -42,17 +42,10 @@ def render_page(template: str, **content: Any) -> str:
     return environment.get_template(template).render(today=date.today(), **content)
 
 
-def render_report(
-    evaluation: Evaluation, summary: Mapping[str, Any], extra: Sequence[Section] = ()
-) -> str:
-    """`extra` sections follow the results."""
-    rig = evaluation.rig
-    names = [rig.seal.name if rig.seal else "", rig.name] if rig else []
+def draw_sections(evaluation: Evaluation, summary: Mapping[str, Any]) -> list[Section]:
     draw = partial(style.picture, simulated=evaluation.simulated)
     points = with_levels(evaluation.points, evaluation.tolerance)
-    sections = [
-        Section("Results", list(_results(evaluation))),
-        *extra,
+    return [
         Section("Signals", list(_signals(evaluation, draw))),
         Section("Friction over speed and pressure", list(_curves(points, summary, draw))),
         Section("Stribeck diagram and coefficients", list(_stribeck(points, evaluation, draw))),
@@ -60,6 +53,15 @@ def render_report(
         Section("Seals side by side", list(_seals(points, draw))),
         Section("Uncertainty", list(_uncertainty(points, draw))),
     ]
+
+
+def render_report(
+    evaluation: Evaluation, summary: Mapping[str, Any], sections: Sequence[Section]
+) -> str:
+    """`sections` follow the results."""
+    rig = evaluation.rig
+    names = [rig.seal.name if rig.seal else "", rig.name] if rig else []
+    sections = [Section("Results", list(_results(evaluation))), *sections]
     return render_page(
         "report.html",
         title="Seal friction report",

@@ -180,3 +180,4 @@ def budget(figure: Figure, points: pd.DataFrame) -> None:
     axes.invert_yaxis()
     axes.set_xlabel("Standard uncertainty of friction (N)")
     style.side_legend(axes, "Source")
+    style.fix_margins(figure, left=1.7, right=1.5)

@@ -29,12 +29,7 @@ def signals(figure: Figure, run: Run) -> None:
     rows = [(label, scale, [n for n in names if n in shown]) for label, scale, names in _ROWS]
     rows = [row for row in rows if row[2]]
     figure.set_size_inches(style.WIDTH, 1.3 * len(rows) + 0.9)
-    # Fixed margins, as working them out for ten plots takes longer than drawing them.
-    figure.set_layout_engine(None)
-    height = figure.get_figheight()
-    margins = {"left": 0.085, "right": 0.985, "top": 1 - 0.6 / height, "bottom": 0.55 / height}
-    spacing = margins | {"wspace": 0.2, "hspace": 0.15, "width_ratios": (3, 2)}
-    grid = figure.subplots(len(rows), 2, sharex="col", squeeze=False, gridspec_kw=spacing)
+    grid = figure.subplots(len(rows), 2, sharex="col", squeeze=False, width_ratios=(3, 2))
     outline, duration = run.streamed.outline, run.streamed.duration
     unit, size = ("h", 3600.0) if duration > 7200 else ("s", 1.0)
     time = np.mean(outline.extremes("time"), axis=0) / size
@@ -50,7 +45,7 @@ def signals(figure: Figure, run: Run) -> None:
             part.plot(close_time, scale * close[name], color=colour, lw=0.9)
         whole.set_ylabel(label)
         for axes in (whole, part):
-            axes.xaxis.set_label_coords(0.5, -0.26)
+            axes.xaxis.set_label_coords(0.5, -0.22)
             axes.yaxis.set_label_coords(-0.125, 0.5)
         _shade(part, run.windows[run.windows["stroke"].isin(numbers)], 1.0, 0.0, 1.0, 0.2)
     _shade(grid[-1, 0], run.windows, size, 0.0, 0.07, 1.0, duration / 1000)
@@ -63,6 +58,7 @@ def signals(figure: Figure, run: Run) -> None:
     grid[-1, 0].locator_params(axis="x", nbins=6)
     grid[-1, 1].locator_params(axis="x", nbins=4)
     style.top_legend(figure)
+    style.fix_margins(figure)
 
 
 def _close_up(run: Run) -> list[int]:
@@ -130,6 +126,7 @@ def loops(figure: Figure, run: Run) -> None:
         axes.set_title(f"{level['pressure'].mean() / 1e6:.3g} MPa")
     if levels:
         style.top_legend(figure)
+    style.fix_margins(figure)
 
 
 def _spread(count: int, most: int) -> Array:

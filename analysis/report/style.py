@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 WIDTH = 10.0
+LEGEND_COLUMNS = 6
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#555555"),
@@ -86,6 +87,25 @@ def panels(figure: Figure, count: int, per_row: int = 2, height: float = 3.2) ->
     return [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
 
 
+def fix_margins(figure: Figure, left: float = 0.85, right: float = 0.15) -> None:
+    """In inches, below any `top_legend`. Working margins out takes longer than the drawing."""
+    figure.set_layout_engine(None)
+    rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    titled = 0.25 * any(axes.get_title() for axes in figure.axes)
+    entries = sum(len(legend.texts) for legend in figure.legends)
+    top, bottom = 0.15 + titled + 0.2 * -(-entries // LEGEND_COLUMNS), 0.55
+    between = 0.6 + titled if figure.axes[0].get_xlabel() else 0.17
+    width, height = figure.get_size_inches()
+    figure.subplots_adjust(
+        left=left / width,
+        right=1 - right / width,
+        top=1 - top / height,
+        bottom=bottom / height,
+        wspace=left * columns / (width - right - left * columns),
+        hspace=between * rows / (height - top - bottom - between * (rows - 1)),
+    )
+
+
 def log_scale(axes: Axes, name: str = "x") -> None:
     """A logarithmic axis with plain numbers, where the data span enough for one."""
     low, high = getattr(axes.dataLim, f"interval{name}")
@@ -117,7 +137,10 @@ def top_legend(figure: Figure) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(
-        [*entries.values()], [*entries], loc="outside upper center", ncols=min(len(entries), 6)
+        [*entries.values()],
+        [*entries],
+        loc="outside upper center",
+        ncols=min(len(entries), LEGEND_COLUMNS),
     )
 
 
