@@ -11,9 +11,8 @@ from gui.calculate.formulas import ORingPage, TablePage
 from gui.calculate.model import ModelPage
 from gui.live.view import LiveView
 from gui.review.view import ReviewView
-from sealrig._examples import simulated_files
+from sealrig._examples import simulated_files, window_settings
 from sealrig._live import links
-from sealrig._live.channel import state_folder
 from sealrig._review import Review
 
 RECENT = 8
@@ -40,7 +39,7 @@ class Window(QMainWindow):
         ):
             self.tabs.addTab(view, title)
         self.setCentralWidget(self.tabs)
-        self._settings = QSettings(str(state_folder() / "window.ini"), QSettings.Format.IniFormat)
+        self._settings = QSettings(str(window_settings()), QSettings.Format.IniFormat)
         self._make_menu()
         self._restore(rig)
         self.live.review_wanted.connect(lambda folder: self.open_runs([folder]))

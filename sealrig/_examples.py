@@ -1,11 +1,11 @@
-"""Examples that the window opens with, kept in the user's own folder."""
+"""The examples and settings that the window opens with, kept in the user's own folder."""
 
 from pathlib import Path
 
 from analysis.ehl.example import write_example
+from daq.folders import state_folder
 from daq.simulator.bench import SimulatedBench
 from daq.simulator.files import live_rig_text
-from sealrig._live.channel import state_folder
 
 _QUICK_TEST = """\
 name = "Quick characteristic test"
@@ -31,3 +31,7 @@ def simulated_files() -> tuple[Path, Path]:
 
 def example_model() -> Path:
     return write_example(state_folder())
+
+
+def window_settings() -> Path:
+    return state_folder() / "window.ini"

@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import platformdirs
 
 import analysis
 import daq
@@ -22,11 +21,11 @@ from analysis import exclusions
 from analysis.stream.records import Signals
 from daq.arrays import Block
 from daq.errors import located
+from daq.folders import cache_folder
 from daq.rig import load_rig
 from sealrig._evaluate import evaluate, input_files
 from sealrig._hashes import InputFile, hashing, identify
 from sealrig._identity import change_stamp, run_names
-from sealrig._live.channel import state_folder
 from sealrig._output import RESULT_FILES, staged
 from sealrig._progress import Report
 from sealrig._results import Results
@@ -39,8 +38,7 @@ EXCLUSIONS_FILE = "exclusions.csv"
 
 
 def _cache() -> Path:
-    own = "SEALRIG_STATE_DIR" in os.environ
-    path = (state_folder() if own else platformdirs.user_cache_path("sealrig", False)) / "runs"
+    path = cache_folder() / "runs"
     path.mkdir(mode=0o700, parents=True, exist_ok=True)
     return path
 

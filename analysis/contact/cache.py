@@ -1,26 +1,23 @@
 """Solved arrays on disk, found again by what they were solved from."""
 
 import hashlib
-import os
 import uuid
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 
 from daq.arrays import Array
+from daq.folders import cache_folder
 
-FOLDER_VARIABLE = "SEALRIG_STATE_DIR"
 MOST_BYTES = 300e6
 _PATTERN = "contact-" + "[0-9a-f]" * 32 + "*"
 """Nothing else is ever deleted, since the user may name a folder that holds other files."""
 
 
 def folder() -> Path:
-    home = os.environ.get(FOLDER_VARIABLE) or platformdirs.user_cache_dir("sealrig", False)
-    return Path(home) / "sections"
+    return cache_folder() / "sections"
 
 
 @cache

@@ -15,22 +15,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import platformdirs
+from daq.folders import state_folder
 
 LONGEST_REQUEST = 1 << 16
 TIMEOUT = 3.0
 IDLE_TIMEOUT = 60.0
 
 Answer = Callable[[dict[str, Any]], dict[str, Any]]
-
-
-def state_folder() -> Path:
-    """The user's own folder for what sealrig remembers between runs."""
-    path = Path(
-        os.environ.get("SEALRIG_STATE_DIR") or platformdirs.user_state_path("sealrig", False)
-    )
-    path.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return path
 
 
 class _Server(socketserver.ThreadingTCPServer):
