@@ -1,4 +1,4 @@
-"""The wheel holds all that the demo needs, away from this checkout."""
+"""The wheel holds all that the demo needs, and large libraries are loaded late."""
 
 import json
 import os
@@ -46,3 +46,15 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
         "SIMULATED" in text and re.search(r"\((N|MPa|–)\)", text) for text in pictures(report)
     )
     assert len(printed["comparison"]["points"]) == 72
+
+
+def test_hashing_and_reading_can_start_before_the_large_libraries_load():
+    script = """
+import sys, cli.main, sealrig._analyze
+print("numpy" in sys.modules)
+import sealrig._runs, daq.readers.text, daq.readers.tdms
+print("pandas" in sys.modules)
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).split() == [b"False"] * 2
+    )

@@ -150,6 +150,11 @@ def test_negative_numbers_as_spreadsheets_show_them(tmp_path):
     assert list(read(path, ["x"])[1][:, 0]) == [1.5, -1.5, -2.5, -3.5]
 
 
+def test_wide_digits_are_digits(tmp_path):
+    path = written(tmp_path, "t,x\n0,1.5\n\uff11,\uff0d\uff12\uff0e\uff15\n")
+    assert read(path)[1].tolist() == [[0, 1.5], [1, -2.5]]
+
+
 def test_rows_that_cannot_be_read_are_counted(tmp_path):
     rows = [f"{n},{n}.5" for n in range(20)]
     rows[5:5] = ["paused by operator", "1,2,3"]

@@ -11,16 +11,18 @@ _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)(?:[eE][-+
 _MISSING = re.compile(r"(?i)[-+]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]|-+")
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MINUS = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")
+_NARROW = {ord(letter) + 0xFEE0: letter for letter in "+-.,0123456789"}
 _GROUPING = str.maketrans({"−": "-"} | dict.fromkeys("'\u2019 \xa0\u202f"))
 
 
-def _signed(field: str) -> str:
-    """Spreadsheets can show −1.5 as (1.5) or 1.5-."""
+def _usual(field: str) -> str:
+    """Spreadsheets can show −1.5 as (1.5) or 1.5-, and Asian keyboards type wide characters."""
+    field = field if field.isascii() else field.translate(_NARROW)
     return _OTHER_MINUS.sub(r"-\1\2", field) if field.endswith((")", "-")) else field
 
 
 def looks_numeric(field: str) -> bool:
-    return _NUMBER.fullmatch(_signed(field)) is not None
+    return _NUMBER.fullmatch(_usual(field)) is not None
 
 
 def looks_missing(field: str) -> bool:
@@ -36,7 +38,7 @@ def _number_with(decimal: str) -> re.Pattern[str]:
 
 def to_number(field: str, decimal: str) -> float:
     """The field's value, or NaN if it is not a number with this decimal mark."""
-    field = _signed(field)
+    field = _usual(field)
     if not _number_with(decimal).fullmatch(field):
         return math.nan
     thousands = "," if decimal == "." else "."
