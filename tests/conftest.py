@@ -5,10 +5,18 @@ from pathlib import Path
 
 import pytest
 
+import sealrig
 from cli.main import main
 
 ROOT = Path(__file__).parent.parent
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+def pytest_configure(config):
+    """Compile before the workers start, or each of them would."""
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        samples = ROOT / "sample_data"
+        sealrig.analyze(samples / "characteristic.csv", samples / "rig.toml", progress=False)
 
 
 @pytest.fixture(autouse=True)
