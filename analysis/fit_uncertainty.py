@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri
 
 from analysis import hyperbola
 from analysis.uncertainty import coverage_factor, effective_freedom, residual_effects
@@ -13,6 +12,8 @@ from daq.arrays import Array
 
 def coefficient_errors(parts: Sequence[pd.DataFrame], constant: bool) -> dict[str, float]:
     """For the mean of the least-squares fits to each part: one, or the two directions."""
+    from scipy.special import chdtri
+
     size = 1 if constant else 2
     from_residuals, covariance = np.zeros((size, size)), np.zeros((size, size))
     shifts: dict[str, Array] = {}

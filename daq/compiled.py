@@ -10,6 +10,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_KNOWN_INSIDE = {(0, 68)}
+"""The versions of numba whose private parts have been tried. Others just start more slowly."""
+
 
 @cache
 def _fingerprint(folder: Path) -> str:
@@ -27,9 +30,27 @@ def _compile(function: Function, **options: Any) -> Function:
 def compiled(function: Function) -> Function:
     """Machine code is kept on disk, so only the first run waits for the compiler."""
     try:
-        return _compile(function, cache=True)
+        dispatcher = _compile(function, cache=True)
     except RuntimeError:  # There is no folder that this user may write to.
         return _compile(function)
+    if numba.version_info.short in _KNOWN_INSIDE:
+        _load_without_the_compiler(dispatcher)
+    return dispatcher
+
+
+def _load_without_the_compiler(dispatcher: Any) -> None:
+    """numba sets up its whole compiler before it looks on the disk, and loads SciPy for it. That
+    takes 0.4 s. Code from the disk needs only the runtime."""
+    from numba.core.runtime import rtsys
+
+    stored = dispatcher._cache
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with stored._guard_against_spurious_io_errors():
+            return stored._load_overload(signature, context)
+
+    stored.load_overload = load
 
 
 def inner(function: Function) -> Function:

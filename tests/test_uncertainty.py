@@ -1,9 +1,12 @@
 import math
 
+import numpy as np
 import pytest
 from scenarios import BENCH, RIG, ROOT, analyse, ideal, rows, signals, warned
+from scipy.stats import t as student
 
 import sealrig
+from analysis.uncertainty import coverage_factor
 from benchmarks.uncertainty_coverage import coverage
 from daq import units
 from daq.accuracy import parse_accuracy
@@ -58,3 +61,8 @@ def test_check_tells_before_a_test(command):
     assert "At 10 MPa" in printed["warnings"][1]
     assert not sealrig.check(rig, pressures=["10 MPa"], friction="2 kN").warnings
     assert "valid" in command("check", "--rig", rig).out
+
+
+@pytest.mark.parametrize("freedom", [1, 7.5, 999, 1000, 17_279.3, 1e6])
+def test_the_coverage_factor_is_students(freedom):
+    assert coverage_factor(np.array([freedom])) == pytest.approx(student.ppf(0.975, freedom), 1e-10)
