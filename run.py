@@ -56,10 +56,10 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[dev]")
         install_qt_libraries()
-        # Three workers fill two cores, as live tests mostly wait. Further threads would only spin.
+        # The tests run on two cores already, where further threads would only spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         return run_tool(
-            ["python", "-m", "pytest", *(arguments[1:] or ["-n", "3", "--dist", "worksteal"])]
+            ["python", "-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "worksteal"])]
         )
     if arguments[:1] == ["lint"]:
         install("[dev]")
