@@ -1,26 +1,28 @@
 """A seal's friction from a coefficient table: Fc = μ·π·D·b·p and Fmax = c3·c4·Fc."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from analysis.checks import percent
 from analysis.coefficients import SLOW_SPEED
-from analysis.flags import Flag
+from analysis.doubts import ABOUT_PEAKS, in_words
+from analysis.flags import Flag, has
 from analysis.interpolation import Coefficients, OutOfRange, interpolate
 from analysis.levels import LEVEL_TOLERANCE
 from analysis.stribeck import LOWEST_WORKING_PRESSURE, normal_force, z_number
+from daq.accuracy import RECTANGULAR
 from daq.errors import InputError
 
 PAPER_C3 = {"c3_slow": (1.3, 1.5), "c3_fast": (1.1, 1.2)}
 PAPER_C4 = {"pump": 0.5, "mixed": 1.0, "motor": 1.5}
 
-_FLAG_WARNINGS = {
-    Flag.RISES_WITH_SPEED: "Measured friction rose with speed, which a hyperbola cannot follow.",
-    Flag.POOR_FIT: "The hyperbola describes the measured points poorly here.",
-    Flag.UNCERTAIN: "Some measured friction here was not clearly above its uncertainty.",
-    Flag.STICK_SLIP: "The tested seal showed stick-slip here.",
-}
+INTERPOLATION_MARGIN = 1.1
+NOTABLE_INTERPOLATION_ERROR = 0.05
+_SAID_OTHERWISE = ABOUT_PEAKS | Flag.ZERO_UNVERIFIED | Flag.LOW_PRESSURE
+"""These matter only for some calculations, and have their own words there."""
 _ORIGIN_WARNINGS = {
     "simulated": "The table comes from SIMULATED data and describes no real seal.",
     "predicted": "The table is PREDICTED by a model, not measured.",
@@ -73,6 +75,10 @@ class Calculation:
     extrapolated: bool
     origin: str
     warnings: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    """Those of the table's rows that were used. The warnings say the same in words."""
+    interpolation_error_N: float = 0.0
+    """The part of the 95 % interval that comes from reading between the tested levels."""
 
 
 def calculate(table: pd.DataFrame, point: WorkingPoint, method: Method) -> Calculation:
@@ -86,45 +92,58 @@ def calculate(table: pd.DataFrame, point: WorkingPoint, method: Method) -> Calcu
         raise refusals[0]
     # Rows that need the least of the method's c4 come first, and among equals the larger force.
     return max(
-        results, key=lambda r: (not r.extrapolated, -abs(np.log(r.c4)), r.directional_friction_N)
+        results,
+        key=lambda result: (
+            not result.extrapolated,
+            result.direction == "both",
+            -abs(np.log(result.c4)),
+            result.directional_friction_N,
+        ),
     )
 
 
 def _candidates(table: pd.DataFrame, operation: str, method: Method) -> list[pd.DataFrame]:
-    """The `both` rows, or else each direction that was tested in the operation asked for."""
+    """The `both` rows; and each direction that was tested in the operation asked for, if there are
+    none, or if the directions ran at conditions of their own."""
     for column, wanted in (("fit", method.fit), ("direction", method.direction)):
         if wanted is not None:
             if wanted not in set(table[column]):
                 choices = " or ".join(sorted(set(table[column])))
                 raise InputError(f'the table has no {column} "{wanted}". Use --{column} {choices}.')
             table = table[table[column] == wanted]
-    if (table["direction"] == "both").any():
-        table = table[table["direction"] == "both"]
-    elif (table["operation"] == operation).any():
-        table = table[table["operation"] == operation]
-    return [series for _, series in table.groupby(["direction", "operation"])]
+    both, one_way = table[table["direction"] == "both"], table[table["direction"] != "both"]
+    if len(both) and not has(both, Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES).any():
+        one_way = one_way[:0]
+    if (one_way["operation"] == operation).any():
+        one_way = one_way[one_way["operation"] == operation]
+    return [
+        series for rows in (both, one_way) for _, series in rows.groupby(["direction", "operation"])
+    ]
 
 
 def _calculate(series: pd.DataFrame, point: WorkingPoint, method: Method) -> Calculation:
-    found = interpolate(series, point.pressure, point.temperature)
-    pressure = point.pressure + found["preload"]
     first = series.iloc[0]
-    z = z_number(point.viscosity, point.speed, pressure, point.width, first["z_scale"])
-    outside = found.outside + _outside(found, point, z * pressure, pressure)
+    film = z_number(point.viscosity, point.speed, 1.0, point.width, first["z_scale"])
+    found = interpolate(series, point.pressure, point.temperature, film)
+    pressure = point.pressure + found["preload"]
+    z = film / pressure
+    outside = found.outside + _outside(found, point, film, pressure)
     if outside and not method.extrapolate:
         raise OutOfRange(" ".join(outside) + " Test there, or accept the risk with --extrapolate.")
 
     force = normal_force(point.diameter, point.width, pressure)
     mu = found["c1"] + found["c2"] / z
-    warnings = [f"EXTRAPOLATED: {reason}" for reason in outside] + _warnings(series, found, point)
+    warnings = [f"EXTRAPOLATED: {reason}" for reason in outside]
+    warnings += _warnings(series, found, point, mu)
     c3, c3_range, c4 = _factors(found, first["operation"], point, method, warnings)
     directional = c4 * mu * force
+    standard, expanded = _uncertainty(found, z)
     return Calculation(
         Z=z,
         mu=mu,
         friction_N=mu * force,
-        friction_u_N=_spread(found, "u", z, force),
-        friction_u95_N=_spread(found, "u95", z, force),
+        friction_u_N=float(standard * force) if np.isfinite(standard) else None,
+        friction_u95_N=float(expanded * force) if np.isfinite(expanded) else None,
         directional_friction_N=directional,
         max_friction_N=c3 * directional,
         max_friction_range_N=(c3_range[0] * directional, c3_range[1] * directional),
@@ -139,6 +158,8 @@ def _calculate(series: pd.DataFrame, point: WorkingPoint, method: Method) -> Cal
         extrapolated=bool(outside),
         origin=first["origin"],
         warnings=warnings,
+        flags=[flag.label for flag in found.flags],
+        interpolation_error_N=INTERPOLATION_MARGIN * found.error * force,
     )
 
 
@@ -160,10 +181,18 @@ def _outside(found: Coefficients, point: WorkingPoint, film: float, pressure: fl
     return []
 
 
-def _spread(found: Coefficients, suffix: str, z: float, force: float) -> float | None:
-    first, second = found[f"c1_{suffix}"], found[f"c2_{suffix}"] / z
-    variance = first**2 + second**2 + 2 * np.nan_to_num(found["correlation"]) * first * second
-    return float(np.sqrt(max(variance, 0)) * force) if np.isfinite(variance) else None
+def _uncertainty(found: Coefficients, z: float) -> tuple[float, float]:
+    """The standard uncertainty of μ, and the half-width of its 95 % interval."""
+
+    def of_coefficients(suffix: str) -> float:
+        first, second = found[f"c1_{suffix}"], found[f"c2_{suffix}"] / z
+        shared = 2 * np.nan_to_num(found["correlation"]) * first * second
+        return float(np.sqrt(np.maximum(first**2 + second**2 + shared, 0)))
+
+    misfit, bias = np.nan_to_num(found["misfit"]), INTERPOLATION_MARGIN * found.error
+    standard = math.hypot(of_coefficients("u"), misfit, bias / RECTANGULAR)
+    # The interpolation errs to one side, so it is added in full, as the GUM's F.2.4.5 has it.
+    return standard, math.hypot(of_coefficients("u95"), 2 * misfit) + bias
 
 
 def _factors(
@@ -177,6 +206,7 @@ def _factors(
             c3_range = (found[band], found[band])
         else:
             warnings.append("The table has no measured c3 for this speed, so the paper's is used.")
+            warnings += in_words(found.flags & ABOUT_PEAKS).values()
         if tested == "mixed" and np.isfinite(found[f"c4_{point.operation}"]):
             c4 = found[f"c4_{point.operation}"]
         elif tested != point.operation:
@@ -188,11 +218,24 @@ def _factors(
     return c3_range[1], c3_range, method.c4 or c4
 
 
-def _warnings(series: pd.DataFrame, found: Coefficients, point: WorkingPoint) -> list[str]:
+def _warnings(
+    series: pd.DataFrame, found: Coefficients, point: WorkingPoint, mu: float
+) -> list[str]:
     warnings = [
         text for origin, text in _ORIGIN_WARNINGS.items() if origin in set(series["origin"])
     ]
-    warnings += [text for flag, text in _FLAG_WARNINGS.items() if flag in found.flags]
+    doubts = in_words(found.flags & ~_SAID_OTHERWISE)
+    share = abs(found["bore_step_effect"]) / mu if mu > 0 else np.nan
+    if Flag.AREA_SENSITIVE in doubts and np.isfinite(share):
+        doubts[Flag.AREA_SENSITIVE] = (
+            f"On the bench, 0.1 mm of bore is {percent(share)} of this friction."
+        )
+    if Flag.ONE_OF_SEVERAL_AGES in doubts and np.isfinite(found["distance"]):
+        doubts[Flag.ONE_OF_SEVERAL_AGES] = (
+            f"The table is of the seal at {found['distance'] / 1e3:.3g} km. wear.csv has its other "
+            "ages."
+        )
+    warnings += doubts.values()
     if series["direction"].iloc[0] != "both" and Flag.ZERO_UNVERIFIED in found.flags:
         warnings.append(
             "These rows are of one direction, so any zero error of the bench is in them."
@@ -204,4 +247,9 @@ def _warnings(series: pd.DataFrame, found: Coefficients, point: WorkingPoint) ->
         )
     if np.isnan(found["speed_min"]) and np.isnan(found["film_min"]):
         warnings.append("The table states no range of speed or Z, so neither was checked.")
+    if found.error > NOTABLE_INTERPOLATION_ERROR * mu > 0:
+        warnings.append(
+            f"The tested levels are so far from here that reading between them may be off by "
+            f"{percent(INTERPOLATION_MARGIN * found.error / mu)}. Test a level nearer to this one."
+        )
     return warnings

@@ -1,26 +1,38 @@
 """The coefficient table: both fits for each direction, pressure level and temperature level."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis import hyperbola
+from analysis.curve_levels import WIDEST_TEMPERATURE_LEVEL, with_levels
+from analysis.curves import Curve, CurveFinder, Refusal
 from analysis.fit_uncertainty import coefficient_errors
 from analysis.flags import Flag, has, union
-from analysis.levels import LEVEL_TOLERANCE, levels_of, speed_levels, temperature_levels
+from analysis.levels import LEVEL_TOLERANCE
+from analysis.misfit import judge_fit
 from analysis.stribeck import LOWEST_WORKING_PRESSURE
+from daq.arrays import Array
 from daq.errors import InputError
 
 FITS = {"envelope": hyperbola.envelope, "least-squares": hyperbola.least_squares}
-FEWEST_SPEEDS = 3
-MISFIT = 0.05
 SLOW_SPEED = 0.05
 """Below this speed in m/s, c3 is larger."""
 ROUNDING_MARGIN = 1 + 1e-8
 """Keeps the envelope over every point once both are rounded for a file."""
-NOT_FITTED = Flag.RUNNING_IN | Flag.FAILED | Flag.EXCLUDED
+SMALL_ZERO_ERROR = 0.05
+ONE_AGE = 1000.0
+"""Metres of a seal's life within which its points count as of one age."""
+
+
+def fit_to_use(points: pd.DataFrame) -> Array:
+    """Which points enter the table. A characteristic test of a new or a failed seal does so with
+    its flags, unless a better one has made it of an `other-age`."""
+    unsound = has(points, Flag.RUNNING_IN | Flag.FAILED) & (points["test"] != "characteristic")
+    mostly_load = has(points, Flag.UNMEASURED_LOAD) & (points["direction"] != "both")
+    return np.asarray(~(unsound | mostly_load | has(points, Flag.EXCLUDED | Flag.OTHER_AGE)))
 
 
 def fit_table(points: pd.DataFrame, tolerance: float) -> tuple[pd.DataFrame, list[str]]:
@@ -28,25 +40,21 @@ def fit_table(points: pd.DataFrame, tolerance: float) -> tuple[pd.DataFrame, lis
     for column, name in (("z_scale", "scales of Z"), ("seal_kind", "kinds of seal")):
         if points[column].replace("", np.nan).nunique() > 1:
             raise InputError(f"the points mix different {name}. Fit each kind by itself.")
-    points = points[~has(points, NOT_FITTED)].copy()
+    points = points[fit_to_use(points)]
     constant = bool((points["seal_kind"] == "o-ring-backup").any())
-    points = points[points["mu"].notna() & (constant | (points["z"] > 0))]
-    points["temperature_level"] = temperature_levels(points["temperature"])
-    points["level_temperature"] = points.groupby("temperature_level")["temperature"].transform(
-        "mean"
-    )
+    points = with_levels(points[points["mu"].notna() & (constant | (points["z"] > 0))], tolerance)
     rows: list[dict[str, Any]] = []
-    refusals: dict[str, list[float]] = {}
-    for _, level in points.groupby(["temperature_level", levels_of(points, "pressure", tolerance)]):
-        for _, series in level.groupby(["direction", "operation"]):
-            if reason := _refusal(series, constant, tolerance):
-                refusals.setdefault(reason, []).append(level["pressure"].mean())
-            else:
-                rows += _rows(series, level, constant, tolerance)
-    notes = [
-        f"No hyperbola is fitted at {megapascals(at)} MPa{why}" for why, at in refusals.items()
-    ]
-    return _with_pressure_range(pd.DataFrame(rows)), notes
+    refusals: list[Refusal] = []
+    for _, level in points.groupby("temperature_level"):
+        found = list(CurveFinder(level, constant, tolerance).curves())
+        refusals += [each for each in found if isinstance(each, Refusal)]
+        curves = [each for each in found if isinstance(each, Curve)]
+        shared, zero_ruled_out = _level_flags(curves), _zero_ruled_out(level)
+        for curve in curves:
+            row = _describe(curve, level["temperature"].mean(), zero_ruled_out)
+            row["flags"] |= shared
+            rows += _rows(curve, row, constant, tolerance)
+    return _with_pressure_range(pd.DataFrame(rows)), list(_refusals_in_words(refusals))
 
 
 def fits_of(level: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
@@ -61,110 +69,117 @@ def megapascals(pressures: Iterable[float]) -> str:
     return ", ".join(dict.fromkeys(f"{pressure / 1e6:.3g}" for pressure in sorted(pressures)))
 
 
-def _speed_level(series: pd.DataFrame, tolerance: float) -> Any:
-    return speed_levels(series["speed"].fillna(series["z"]), tolerance)
-
-
-def _refusal(series: pd.DataFrame, constant: bool, tolerance: float) -> str | None:
-    which = "" if series["direction"].iloc[0] == "both" else " for a single direction"
-    if not constant and len(set(_speed_level(series, tolerance))) < FEWEST_SPEEDS:
-        return f"{which}: too few speeds. It takes {FEWEST_SPEEDS} or more at one pressure."
-    if (series["mu"] <= 0).any():
-        return f"{which}: friction there seems to drive the motion."
-    return None
-
-
-def _parts(
-    series: pd.DataFrame, level: pd.DataFrame, constant: bool, tolerance: float
-) -> list[Any]:
-    """What is fitted: the series, or each direction where they ran at different speeds."""
-    if has(series, Flag.UNEQUAL_SPEEDS).any() and not constant:
-        own = level[level["run"].isin(series["run"])]
-        ways = [own[own["direction"] == way] for way in ("extend", "retract")]
-        if all(len(set(_speed_level(way, tolerance))) >= FEWEST_SPEEDS for way in ways):
-            return ways
-    return [series]
+def _refusals_in_words(refusals: Sequence[Refusal]) -> Iterator[str]:
+    for reason in dict.fromkeys(refusal.reason for refusal in refusals):
+        own = [refusal for refusal in refusals if refusal.reason == reason]
+        of_both = [refusal for refusal in own if refusal.direction == "both"]
+        which = "" if of_both else " for a single direction"
+        at = megapascals(refusal.pressure for refusal in of_both or own)
+        yield f"No hyperbola is fitted at {at} MPa{which}: {reason}"
 
 
 def _rows(
-    series: pd.DataFrame, level: pd.DataFrame, constant: bool, tolerance: float
+    curve: Curve, shared: dict[str, Any], constant: bool, tolerance: float
 ) -> Iterator[dict[str, Any]]:
-    x, mu = hyperbola.design(series["z"].to_numpy(), constant), series["mu"].to_numpy()
-    parts = _parts(series, level, constant, tolerance)
-    fitted = {}
-    for name, fit in FITS.items():
-        target = mu
-        if len(parts) > 1:
-            # A zero error can push one direction's c1 below zero; only their mean must not be.
-            ways = [
-                fit(hyperbola.design(way["z"].to_numpy()), way["mu"].to_numpy(), nonnegative=False)
-                for way in parts
-            ]
-            target = x @ np.mean(ways, axis=0)
-            target = np.maximum(target, mu) if name == "envelope" else target
-        fitted[name] = fit(x, target) * (ROUNDING_MARGIN if name == "envelope" else 1)
-    shared: dict[str, Any] = _describe(series, level) | coefficient_errors(parts, constant)
-    shared["flags"] |= _misfit(series, x @ fitted["least-squares"], tolerance)
+    fitted = {name: _fit(curve, fit, constant) for name, fit in FITS.items()}
+    fitted["envelope"] *= ROUNDING_MARGIN
+    misfit, flags = judge_fit(curve.parts, fitted["least-squares"], tolerance)
+    shared = shared | coefficient_errors(curve.parts, constant)
+    shared |= {"misfit": misfit, "flags": shared["flags"] | flags}
+    design = hyperbola.design(curve.points["z"].to_numpy(), constant)
     for name, c in fitted.items():
-        residual = float(np.sqrt(np.mean((x @ c - mu) ** 2)))
+        misses = design @ c - curve.points["mu"].to_numpy()
         yield shared | {
             "fit": name,
             "c1": c[0],
             "c2": 0.0 if constant else c[1],
-            "residual": residual,
+            "residual": float(np.sqrt(np.mean(misses**2))) if curve.is_measured else np.nan,
         }
 
 
-def _misfit(series: pd.DataFrame, curve: Any, tolerance: float) -> int:
-    """Judged on the mean at each speed, so that differences between seals do not count."""
-    table = series.assign(miss=series["mu"] - curve, u=series["scatter"] / series["normal_force"])
-    means = table.groupby(_speed_level(series, tolerance))[["mu", "miss", "u"]].mean()
-    allowed = max(MISFIT * means["mu"].mean(), 3 * np.nan_to_num(means["u"].mean()))
-    rises = means["mu"].iloc[-1] - means["mu"].min() > allowed
-    poor = np.sqrt((means["miss"] ** 2).mean()) > allowed
-    return int(Flag.RISES_WITH_SPEED) * bool(rises) | int(Flag.POOR_FIT) * bool(poor)
+def _fit(curve: Curve, fit: Callable[..., Array], constant: bool) -> Array:
+    def arrays(points: pd.DataFrame) -> tuple[Array, Array]:
+        return hyperbola.design(points["z"].to_numpy(), constant), points["mu"].to_numpy()
+
+    design, mu = arrays(curve.parts[0])
+    if len(curve.parts) > 1:
+        # A zero error can push one direction's c1 below zero; only their mean must not be.
+        mean = np.mean([fit(*arrays(part), nonnegative=False) for part in curve.parts], axis=0)
+        design = arrays(curve.points)[0]
+        mu = design @ mean
+    if fit is hyperbola.envelope and curve.is_measured:
+        # The envelope must also lie over the points as they were measured.
+        measured_design, measured_mu = arrays(curve.measured)
+        design, mu = np.vstack([design, measured_design]), np.concatenate([mu, measured_mu])
+    return fit(design, mu)
 
 
-def _describe(series: pd.DataFrame, level: pd.DataFrame) -> dict[str, Any]:
-    first = series.iloc[0]
+def _level_flags(curves: Sequence[Curve]) -> int:
+    """What can be seen only in all the curves of one temperature level together."""
+    if not curves:
+        return 0
+    points = pd.concat([curve.measured[["seal", "distance", "temperature"]] for curve in curves])
+    distances = points.groupby("seal")["distance"]
+    flags = Flag(0)
+    if (distances.max() - distances.min()).max() > ONE_AGE:
+        flags |= Flag.MIXED_AGES
+    if points["temperature"].max() - points["temperature"].min() > WIDEST_TEMPERATURE_LEVEL:
+        flags |= Flag.TEMPERATURE_DRIFT
+    return int(flags)
+
+
+def _describe(curve: Curve, temperature: float, zero_ruled_out: set[int]) -> dict[str, Any]:
+    measured, points = curve.measured, curve.points
+    first = measured.iloc[0]
     row = {name: first[name] for name in ("direction", "operation", "z_scale", "seal_kind")}
-    row |= series[["pressure", "sealing_pressure", "viscosity"]].mean().to_dict()
+    for name in ("pressure", "sealing_pressure", "viscosity", "distance"):
+        row[name] = points[name].mean()
     for name in ("speed", "z", "temperature"):
-        row |= {f"{name}_min": series[name].min(), f"{name}_max": series[name].max()}
-    slow = series["speed"] < SLOW_SPEED * (1 - LEVEL_TOLERANCE)
-    c4_motor = series["c4_motor"].mean()
-    flags = Flag(union(series["flags"])) & (Flag.UNEQUAL_SPEEDS | Flag.UNCERTAIN | Flag.STICK_SLIP)
-    if first["direction"] != "both" or np.isfinite(c4_motor):
-        flags |= 0 if _zero_ruled_out(level) else Flag.ZERO_UNVERIFIED
+        values = points[name].to_numpy(float)
+        row |= {f"{name}_min": np.fmin.reduce(values), f"{name}_max": np.fmax.reduce(values)}
+    tested = (measured if curve.is_measured else points)["pressure"]
+    slow = measured["speed"] < SLOW_SPEED * (1 - LEVEL_TOLERANCE)
+    c4_motor = measured["c4_motor"].mean()
+
+    flags = Flag(union(measured["flags"]))
+    keeps_zero_error = first["direction"] != "both" or np.isfinite(c4_motor)
+    if keeps_zero_error and first["pressure_level"] not in zero_ruled_out:
+        flags |= Flag.ZERO_UNVERIFIED
     uncorrected = np.isclose(row["sealing_pressure"], row["pressure"])
     if uncorrected and row["pressure"] < LOWEST_WORKING_PRESSURE * (1 - LEVEL_TOLERANCE):
         flags |= Flag.LOW_PRESSURE
-    origins = set(series["origin"])
+    origins = set(measured["origin"])
     return row | {
-        "temperature": first["level_temperature"],
-        "points": len(series),
-        "c3_slow": series["c3"][slow].mean(),
-        "c3_fast": series["c3"][~slow].mean(),
+        "temperature": temperature,
+        "level_pressure_min": tested.min(),
+        "level_pressure_max": tested.max(),
+        "points": len(measured),
+        "c3_slow": measured["c3"][slow].mean(),
+        "c3_fast": measured["c3"][~slow].mean(),
         "c4_pump": 2 - c4_motor,
         "c4_motor": c4_motor,
+        "bore_step_effect": (measured["bore_step_effect"] / measured["normal_force"]).mean(),
         "flags": int(flags),
         "origin": "simulated" if "simulated" in origins else min(origins),
     }
 
 
-def _zero_ruled_out(level: pd.DataFrame) -> bool:
-    """Only stated accuracies can show that the directions differ because of the seal."""
-    one_way = level[level["direction"] != "both"]
-    stated = (one_way["friction_by_load_zero"] != 0).all() and len(one_way) > 0
-    return bool(stated and (2 * one_way["friction_u"] < MISFIT * one_way["friction"]).all())
+def _zero_ruled_out(points: pd.DataFrame) -> set[int]:
+    """The pressure levels at which the directions must differ because of the seal. Only stated
+    accuracies can show that."""
+    stated = points["friction_by_load_zero"] != 0
+    small = 2 * points["friction_u"] < SMALL_ZERO_ERROR * points["friction"]
+    one_way, level = points["direction"] != "both", points["pressure_level"]
+    return set(level[one_way]) - set(level[one_way & ~(stated & small)])
 
 
 def _with_pressure_range(table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:
         return table
     keys = ["fit", "direction", "operation", "temperature"]
-    pressure = table.groupby(keys, dropna=False)["pressure"]
+    series = table.groupby(keys, dropna=False)
     table = table.assign(
-        pressure_min=pressure.transform("min"), pressure_max=pressure.transform("max")
+        pressure_min=series["level_pressure_min"].transform("min"),
+        pressure_max=series["level_pressure_max"].transform("max"),
     )
     return table.sort_values([*keys, "pressure"], ignore_index=True)

@@ -43,7 +43,7 @@ class Field:
         return _UNITS[self.unit][0] if self.unit else None
 
     def shown(self, values: pd.Series) -> pd.Series:
-        if self.name == "flags":
+        if self.name in ("flags", "peak_left_out"):
             return values.map({value: Flag(value).label for value in set(values)}).astype(str)
         if not self.unit:
             return values
@@ -59,8 +59,13 @@ def _numbers(*names: str, unit: str = "") -> list[Field]:
     return [Field(name, unit) for name in names]
 
 
+def _effect(name: str) -> Field:
+    return Field(name, {"friction": "N", "pressure": "MPa", "z": ""}[name.split("_")[0]])
+
+
+# New columns go after these, so that a spreadsheet which reads columns by place keeps working.
 _ENDING = [*_texts("flags", "origin"), Field("format_version")]
-_EFFECT_UNITS = {"friction": "N", "pressure": "MPa", "z": ""}
+_FIRST_EFFECTS = [name for name in uncertainty.EFFECTS if name.endswith(("_zero", "_gain"))]
 
 STROKES = [
     *_texts("run"),
@@ -76,6 +81,7 @@ STROKES = [
     Field("friction", "N"),
     Field("peak", "N", "peak_friction"),
     *_ENDING,
+    Field("peak_left_out", text=True),
 ]
 
 POINTS = [
@@ -98,8 +104,15 @@ POINTS = [
     Field("dominant", shown_as="dominant_uncertainty", text=True),
     Field("scatter", "N"),
     Field("freedom", shown_as="scatter_dof"),
-    *(Field(name, _EFFECT_UNITS[name.split("_")[0]]) for name in uncertainty.EFFECTS),
+    *map(_effect, _FIRST_EFFECTS),
     *_ENDING,
+    *_texts("test"),
+    Field("age"),
+    Field("distance", "km"),
+    *_numbers("speed_ratio", "pressure_ratio"),
+    Field("unmeasured_load", "N"),
+    Field("bore_step_effect", "N", "friction_per_tenth_mm_of_bore"),
+    *(_effect(name) for name in uncertainty.EFFECTS if name not in _FIRST_EFFECTS),
 ]
 
 COEFFICIENTS = [
@@ -119,6 +132,21 @@ COEFFICIENTS = [
     Field("sealing_pressure", "MPa"),
     Field("viscosity", "Pa_s"),
     *_texts("seal_kind"),
+    *_ENDING,
+    Field("distance", "km"),
+    *_numbers("level_pressure_min", "level_pressure_max", unit="MPa"),
+    Field("misfit"),
+    Field("bore_step_effect", shown_as="mu_per_tenth_mm_of_bore"),
+]
+
+WEAR = [
+    Field("distance", "km"),
+    *_texts("fit", "direction"),
+    Field("pressure", "MPa"),
+    Field("temperature", "C"),
+    *_numbers("c1", "c2", "c1_u95", "c2_u95", "z_scale"),
+    *_texts("operation", "seal"),
+    Field("age"),
     *_ENDING,
 ]
 

@@ -7,14 +7,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis import checks, stretches
+from analysis import checks, fit_checks, peaks, stretches
 from analysis.coefficients import fit_table
-from analysis.endurance.history import History, find_histories
-from analysis.levels import LEVEL_TOLERANCE, levels_of, temperature_levels
+from analysis.curve_levels import with_levels
+from analysis.endurance.history import History
+from analysis.endurance.lives import about_life, find_lives, longest_first
+from analysis.findings import Finding, said_once
+from analysis.flags import Flag, has, mark, union
+from analysis.levels import LEVEL_TOLERANCE
+from analysis.mistakes import MISTAKES, find_mistake
 from analysis.points import DIRECTIONS, find_points, finish_points
 from analysis.shapes import Shape, find_shapes
 from analysis.stribeck import with_stribeck
 from analysis.survey import Run
+from analysis.wear import about_ages, choose_ages, wear_table
 from daq.errors import InputError
 from daq.rig import Rig
 
@@ -26,6 +32,7 @@ class Evaluation:
     rig: Rig | None
     points: pd.DataFrame
     coefficients: pd.DataFrame
+    wear: pd.DataFrame
     shapes: list[Shape]
     warnings: list[str]
     simulated: bool
@@ -55,26 +62,44 @@ def evaluate_runs(
 ) -> Evaluation:
     """Pool runs into one table. `seals` names the seal that each run tested."""
     test = stretches.classify(runs)
-    histories = find_histories(runs, seals, leakage_log)
-    if leakage_log is not None and not histories:
+    findings = {run.name: _check_strokes(run) for run in runs}
+    lives = find_lives(runs, seals, leakage_log)
+    if leakage_log is not None and not lives:
         raise InputError(f"{leakage_log}: the runs hold no endurance stretch. Leave the log out.")
+    seal_of = dict(zip(findings, seals or findings, strict=True))
+    for life in lives:
+        found = list(about_life(life, named=seals is not None))
+        for run in life.runs:
+            findings[run.name] += found
+            # Its tests can be compared only if they go by one name.
+            if life.tests > 1:
+                seal_of[run.name] = seal_of[life.runs[0].name]
+
     step_strokes = _step_strokes(runs) if test == "mixed" else None
-    notes = list(dict.fromkeys(note for run in runs for note in checks.about_rig(run.rig)))
-    tables, urgent = [], []
-    for number, run in enumerate(runs):
-        points = with_stribeck(find_points(run, step_strokes), run.rig)
-        seal = seals[number] if seals else run.name
-        tables.append(finish_points(points).assign(origin=_origin(run), seal=seal))
-        prefix = f"{run.name}: " if len(runs) > 1 else ""
-        urgent += [prefix + note for note in checks.about_signs(run, tables[-1])]
-        urgent += [prefix + note for note in checks.about_signals(run)]
-    for history in histories:
-        prefix = f"{history.run_names[0]}: " if len(histories) > 1 else ""
-        urgent += [prefix + note for note in checks.about_history(history)]
+    tables = []
+    for run in runs:
+        points = finish_points(with_stribeck(find_points(run, step_strokes), run.rig))
+        if not has(run.strokes, MISTAKES).any():
+            findings[run.name] += checks.about_offset(run, points)
+        findings[run.name] += [*checks.about_area(run.rig, points), *checks.about_rig(run.rig)]
+        points["flags"] |= union([finding.flag or 0 for finding in findings[run.name]])
+        points["flags"] |= int(Flag.WRONG_UNIT) if run.unit_in_doubt else 0
+        tables.append(points.assign(origin=_origin(run), seal=seal_of[run.name]))
     simulated = any(run.simulated for run in runs)
-    evaluation = evaluate_points(pd.concat(tables), runs[0].rig, urgent, simulated)
-    warnings = evaluation.warnings + notes
-    return replace(evaluation, warnings=warnings, test=test, runs=runs, histories=histories)
+    notes = list(said_once(findings))
+    evaluation = evaluate_points(pd.concat(tables), runs[0].rig, notes, simulated)
+    return replace(evaluation, test=test, runs=runs, histories=longest_first(lives))
+
+
+def _check_strokes(run: Run) -> list[Finding]:
+    """Flags the strokes if the rig file is at fault, and leaves out their doubtful peaks."""
+    mistake = find_mistake(run)
+    if mistake is not None and mistake.flag:
+        mark(run.strokes, True, mistake.flag)
+        return [mistake, *checks.about_signals(run)]
+    delay = peaks.load_delay(run)
+    peaks.leave_out_doubtful_peaks(run, delay)
+    return [*checks.about_signals(run), *peaks.about_peaks(run, delay)]
 
 
 def _step_strokes(runs: Sequence[Run]) -> int:
@@ -86,11 +111,14 @@ def evaluate_points(
     points: pd.DataFrame, rig: Rig | None, notes: Sequence[str], simulated: bool
 ) -> Evaluation:
     tolerance = rig.analysis.level_tolerance if rig else LEVEL_TOLERANCE
+    points = choose_ages(points.reset_index(drop=True).copy())
+    levels = with_levels(points, tolerance)
     order = np.lexsort(
         (
             points["speed"],
-            levels_of(points, "pressure", tolerance),
-            temperature_levels(points["temperature"]),
+            levels["pressure_level"],
+            levels["temperature_level"],
+            points["age"],
             pd.factorize(points["direction"], sort=True)[0],
             pd.factorize(points["run"])[0],
         )
@@ -98,12 +126,13 @@ def evaluate_points(
     points = points.iloc[order].reset_index(drop=True)
     coefficients, refusals = fit_table(points, tolerance)
     warnings = [
-        *[SIMULATED_WARNING] * simulated,
+        *([SIMULATED_WARNING] if simulated else []),
         *notes,
-        *checks.about_missing_fit(points, rig),
+        *about_ages(points),
+        *fit_checks.about_missing_fit(points, rig),
         *refusals,
-        *checks.about_fits(coefficients),
-        *checks.about_points(points),
+        *fit_checks.about_fits(coefficients),
+        *fit_checks.about_points(points),
     ]
-    shapes = find_shapes(points, tolerance)
-    return Evaluation(rig, points, coefficients, shapes, warnings, simulated, tolerance)
+    shapes, wear = find_shapes(points, tolerance), wear_table(points, tolerance)
+    return Evaluation(rig, points, coefficients, wear, shapes, warnings, simulated, tolerance)

@@ -27,6 +27,38 @@ class Flag(IntFlag):
     POOR_FIT = auto()
     LOW_PRESSURE = auto()
     ZERO_UNVERIFIED = auto()
+    UNEQUAL_PRESSURES = auto()
+    UNPAIRED = auto()
+    NOT_STEADY = auto()
+    RINGING = auto()
+    SWEPT = auto()
+    PEAK_IN_TRANSIENT = auto()
+    PEAK_UNDERSAMPLED = auto()
+    PEAK_IN_NOISE = auto()
+    PEAK_AT_OTHER_SPEED = auto()
+    UNMEASURED_LOAD = auto()
+    ZERO_OFFSET = auto()
+    LOAD_ASSUMED = auto()
+    MISSING_INPUT = auto()
+    ACCURACY_UNSTATED = auto()
+    AREA_SENSITIVE = auto()
+    LATE_CHANNEL = auto()
+    STUCK_CHANNEL = auto()
+    COARSE_CLOCK = auto()
+    TEMPERATURE_DOUBT = auto()
+    TEMPERATURE_DRIFT = auto()
+    WRONG_SIGN = auto()
+    SWAPPED_PRESSURES = auto()
+    WRONG_UNIT = auto()
+    WRONG_AREA = auto()
+    IMPLAUSIBLE = auto()
+    AFTER_STOP = auto()
+    RUNNING_IN_UNKNOWN = auto()
+    KEEPS_RISING = auto()
+    FAILURE_SUSPECTED = auto()
+    OTHER_AGE = auto()
+    ONE_OF_SEVERAL_AGES = auto()
+    MIXED_AGES = auto()
 
     @property
     def label(self) -> str:
@@ -53,7 +85,7 @@ def has(table: pd.DataFrame, flags: Flag) -> Any:
 
 
 def mark(table: pd.DataFrame, rows: Any, flag: Flag) -> None:
-    table["flags"] = table["flags"].to_numpy() | np.asarray(rows, dtype=bool) * int(flag)
+    table["flags"] = table["flags"].to_numpy() | np.asarray(rows, dtype=bool) * np.int64(flag)
 
 
 def union(flags: Any) -> int:

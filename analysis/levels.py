@@ -1,5 +1,6 @@
 """Finds the levels that a test stepped through, whatever their order."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -14,11 +15,11 @@ LOW_PRESSURE_SCALE = 1e5
 """Below about this pressure in Pa, levels differ by amounts and not by ratios."""
 
 
-def find_levels(values: ArrayLike, tolerance: float) -> Array:
+def find_levels(values: ArrayLike, tolerance: float, widest: float = 2.4) -> Array:
     """A level number for each value, rising with it; −1 for NaN.
 
     A level holds values within about ±tolerance of its centre. It is split at any gap of more
-    than 1.6 tolerances, and where the bulk of it is wider than 2.4.
+    than 1.6 tolerances, and where the bulk of it is wider than `widest` tolerances.
     """
     values = np.asarray(values, dtype=float)
     order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
@@ -29,8 +30,11 @@ def find_levels(values: ArrayLike, tolerance: float) -> Array:
     while pending:
         first, stop = pending.pop()
         tail = (stop - first) // 20
-        if stop - first > 1 and ordered[stop - 1 - tail] - ordered[first + tail] > 2.4 * tolerance:
-            cut = first + _best_cut(ordered[first:stop])
+        if (
+            stop - first > 1
+            and ordered[stop - 1 - tail] - ordered[first + tail] > widest * tolerance
+        ):
+            cut = first + best_cut(ordered[first:stop])
             starts[cut] = True
             pending += [(first, cut), (cut, stop)]
     levels = np.full(len(values), -1)
@@ -38,7 +42,12 @@ def find_levels(values: ArrayLike, tolerance: float) -> Array:
     return levels
 
 
-def _best_cut(ordered: Array) -> int:
+def levels_between_gaps(values: ArrayLike, tolerance: float) -> Array:
+    """Levels that are split only at gaps, however wide they are."""
+    return find_levels(values, tolerance, widest=np.inf)
+
+
+def best_cut(ordered: Array) -> int:
     """The cut that leaves the least variance within the two parts."""
     below = np.arange(1, len(ordered))
     sums = np.cumsum(ordered - ordered.mean())[:-1]
@@ -69,9 +78,12 @@ def levels_of(table: pd.DataFrame, name: str, tolerance: float) -> Array:
     return (pressure_levels if name == "pressure" else speed_levels)(table[name], tolerance)
 
 
-def with_levels(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
-    return points.assign(
-        pressure_level=levels_of(points, "pressure", tolerance),
-        speed_level=levels_of(points, "speed", tolerance),
-        temperature_level=temperature_levels(points["temperature"]),
-    )
+def refined(groups: Array, values: Array, find: Callable[[Array], Array]) -> Array:
+    """New group numbers, with each group split into the levels that `find` sees in its values."""
+    order = np.argsort(groups, kind="stable")
+    numbers, count = np.empty(len(groups), dtype=int), 0
+    for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
+        levels = find(values[rows]) + 1
+        numbers[rows] = count + levels
+        count += levels.max(initial=0) + 1
+    return numbers

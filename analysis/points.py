@@ -4,53 +4,88 @@ import numpy as np
 import pandas as pd
 
 from analysis import uncertainty
+from analysis.doubts import ABOUT_PEAKS
+from analysis.error_effects import one_way_effects, paired_effects
 from analysis.flags import UNUSABLE, Flag, has, mark, union
-from analysis.levels import temperature_levels
-from analysis.pairing import with_both
-from analysis.stream.measure import PARTS
+from analysis.levels import refined, temperature_levels
+from analysis.pairing import pairs_in_cycles, with_both
+from analysis.scatter import pooled_scatter
 from analysis.survey import Run, conditions
+from daq.arrays import Array
+from daq.channels import FORCE_ROLES
+from daq.rig import Rig
 
 DIRECTIONS = {1.0: "extend", -1.0: "retract"}
 DRIFT = 0.05
-_MEANS = ["pressure", "speed", "temperature", "friction", "peak", "p1", "p2", "load"]
-_INHERITED = int(Flag.RUNNING_IN | Flag.FAILED | Flag.STICK_SLIP)
+STILL_CHANGING = 0.03
+"""Friction that changes by this share along the window, in every stroke, has not settled."""
+WIDTHS_TO_SETTLE = 2.0
+"""A stroke renews the film under the seal only if it is this many times as long as the contact."""
+MOST_MU = 1.5
+MOST_MU_FROM = 1e6
+"""Below this pressure in Pa, the seal's own pre-load can give any μ."""
+
+_MEANS = ["pressure", "speed", "temperature", "distance", "friction", "peak", *FORCE_ROLES]
+_TRANSIENT = Flag.RUNNING_IN | Flag.FAILED | Flag.FAILURE_SUSPECTED | Flag.AFTER_STOP
+_INHERITED = _TRANSIENT | Flag.STICK_SLIP | Flag.RINGING | Flag.SWEPT
 
 
 def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
     """Gives each window that is `used` its `point`. `step_strokes` is the usual length of a
     characteristic step, where the test has any."""
+    windows = _grouped_windows(run, step_strokes)
+    run.windows["used"] = run.windows.index.isin(windows.index)
+    run.windows["point"] = windows["point"]
+    points = _means(windows)
+    pairs = pairs_in_cycles(points, windows, run.rig.analysis.level_tolerance)
+    # A point with no partner stands in for one itself.
+    partner = np.arange(len(points))
+    partner[pairs[:, 0]], partner[pairs[:, 1]] = pairs[:, 1], pairs[:, 0]
+    opposite = points.loc[partner]
+    mark(points, partner == points.index, Flag.UNPAIRED)
+
+    without_offset = abs(points["friction"].to_numpy() + opposite["friction"].to_numpy()) / 2
+    _add_scatter(points, windows, without_offset)
+    settling = _still_changing(windows, partner, without_offset) | _too_short(windows, run.rig)
+    largest = points[list(FORCE_ROLES)].abs().max()
+    points = points.join(one_way_effects(run.rig, points, opposite, largest))
+    if run.rig.bench.kind != "housing" and not run.rig.measures("load"):
+        loaded = abs(points["friction"] - without_offset) > without_offset
+        loaded &= points["friction"].to_numpy() + opposite["friction"].to_numpy() > 0
+        mark(points, loaded, Flag.UNMEASURED_LOAD)
+        # Such a load may change along the stroke, which is no fault of the friction.
+        settling &= ~loaded.to_numpy() | _too_short(windows, run.rig)
+    mark(points, settling, Flag.NOT_STEADY)
+
+    singles = len(points)
+    effects = paired_effects(run.rig, points.loc[pairs[:, 0]], points.loc[pairs[:, 1]], largest)
+    points = with_both(points, pairs).assign(run=run.name)
+    points.loc[singles:, effects.columns] = effects.to_numpy()
+    unmeasured = has(points, Flag.UNMEASURED_LOAD)
+    points["unmeasured_load"] = points["offset"].where(unmeasured)
+    points["c4_motor"] = points["c4_motor"].mask(unmeasured)
+    _explain_driving_strokes(run, windows, points["point"][unmeasured & (points["sign"] != 0)])
+    return points
+
+
+def _grouped_windows(run: Run, step_strokes: int | None) -> pd.DataFrame:
     planned = [name for name in ("set_pressure", "set_speed") if name in run.strokes]
-    windows = run.windows.join(
-        run.strokes[["flags", "test", "stretch", "peak", *planned]], on="stroke"
-    )
+    of_strokes = ["flags", "test", "stretch", "age", "distance", "travel", "peak", "peak_left_out"]
+    windows = run.windows.join(run.strokes[[*of_strokes, *planned]], on="stroke")
     windows = windows[~has(windows, UNUSABLE) & windows["settled"]].copy()
     windows["peak"] = windows["peak"].where(windows["main"])
-    tolerance = run.rig.analysis.level_tolerance
-    keys = [conditions(windows, tolerance), temperature_levels(windows["temperature"]), "operation"]
-    windows["point"] = windows.groupby(keys).ngroup()
+    windows["peak_left_out"] = windows["peak_left_out"].where(windows["main"], 0)
+    condition = conditions(windows, run.rig.analysis.level_tolerance)
+    alike = windows.groupby([condition, "age", "operation"]).ngroup().to_numpy()
+    windows["point"] = refined(alike, windows["temperature"].to_numpy(), temperature_levels)
     windows = _representative(windows, step_strokes)
-    run.windows["used"] = run.windows.index.isin(windows.index)
-
-    run.windows["point"] = windows["point"]
-
-    groups = windows.groupby("point")
-    points = groups[_MEANS].mean().join(groups[["sign", "operation", *planned]].first())
-    points["point"] = points["partner"] = points.index
-    points["direction"] = points["sign"].map(DIRECTIONS)
-    points["strokes"] = groups["stroke"].nunique()
-    points["flags"] = groups["flags"].agg(union).astype(int) & _INHERITED
-    count = groups.size()
-    # One window has no scatter between strokes, so the scatter within it stands in.
-    points["scatter"] = groups["friction"].sem().where(count > 1, groups["friction_noise"].first())
-    points["freedom"] = (count - 1.0).where(count > 1, PARTS - 1)
-    mark(points, [_drifts(group["friction"]) for _, group in groups], Flag.DRIFTING)
-    points = points.join(uncertainty.sensor_effects(points, run.rig))
-    return with_both(points.reset_index(drop=True), tolerance).assign(run=run.name)
+    return windows.assign(point=np.unique(windows["point"], return_inverse=True)[1])
 
 
 def _representative(windows: pd.DataFrame, step_strokes: int | None) -> pd.DataFrame:
-    """Leave out running-in and failure wherever the condition has other strokes."""
-    transient = pd.Series(has(windows, Flag.RUNNING_IN | Flag.FAILED), index=windows.index)
+    """Leave out running-in, failure and the time after a stop wherever the stretch has other
+    strokes."""
+    transient = pd.Series(has(windows, _TRANSIENT), index=windows.index)
     spoilt = transient.groupby(windows["stretch"]).transform("all")
     windows = windows[~transient | spoilt]
     if step_strokes is None:
@@ -62,19 +97,82 @@ def _representative(windows: pd.DataFrame, step_strokes: int | None) -> pd.DataF
     return windows[~endurance | (latest & ~stepped)]
 
 
-def _drifts(friction: pd.Series) -> bool:
-    if len(friction) < 6:
+def _means(windows: pd.DataFrame) -> pd.DataFrame:
+    groups = windows.groupby("point")
+    shared = ["sign", "operation", "test", "age", *windows.filter(like="set_")]
+    points = groups[_MEANS].mean().join(groups[shared].first()).rename_axis(None)
+    points["point"] = points["partner"] = points.index
+    points["direction"] = points["sign"].map(DIRECTIONS)
+    points["strokes"] = groups["stroke"].nunique()
+    points["flags"] = groups["flags"].agg(union).astype(int) & int(_INHERITED)
+    # The few peaks that remain where most were left out are unlikely to be sound.
+    left_out = (windows["peak_left_out"] != 0).groupby(windows["point"]).sum()
+    no_peak = left_out > groups["peak"].count()
+    points["peak"] = points["peak"].mask(no_peak)
+    reasons = groups["peak_left_out"].agg(union).astype(int) & int(ABOUT_PEAKS)
+    points["flags"] |= reasons.where(no_peak, 0)
+    return points
+
+
+def _add_scatter(points: pd.DataFrame, windows: pd.DataFrame, friction: Array) -> None:
+    groups = windows.groupby("point")
+    drifting = np.array(
+        [_drifts(group.to_numpy(), friction[point]) for point, group in groups["friction"]], bool
+    )
+    mark(points, drifting, Flag.DRIFTING)
+    noise = np.sqrt((windows["friction_noise"] ** 2).groupby(windows["point"]).mean())
+    points["scatter"], points["freedom"] = pooled_scatter(
+        groups["friction"].var().to_numpy(),
+        groups.size().to_numpy(),
+        np.nan_to_num(noise.to_numpy()),
+        friction,
+        ~drifting,
+    )
+
+
+def _drifts(frictions: Array, size: float) -> bool:
+    if len(frictions) < 6:
         return False
-    (change, _), covariance = np.polyfit(np.linspace(0, 1, len(friction)), friction, 1, cov=True)
-    return bool(abs(change) > max(DRIFT * abs(friction.mean()), 4 * np.sqrt(covariance[0, 0])))
+    (change, _), covariance = np.polyfit(np.linspace(0, 1, len(frictions)), frictions, 1, cov=True)
+    return bool(abs(change) > max(DRIFT * size, 4 * np.sqrt(covariance[0, 0])))
+
+
+def _still_changing(windows: pd.DataFrame, partner: Array, friction: Array) -> Array:
+    """Whether friction has the same clear trend along the window in both directions. One that is
+    due to the place, as from a tapered bore, runs opposite ways and cancels."""
+    # Where speed changes along the window, friction follows it with good reason.
+    change = windows["friction_change"].mask(has(windows, Flag.RINGING | Flag.SWEPT), 0.0)
+    groups = change.groupby(windows["point"])
+    within = (windows["friction_noise"] ** 2).groupby(windows["point"]).mean()
+    mean = groups.mean().to_numpy()
+    # A slope across a window is √12 times as uncertain as the window's mean.
+    variance = (groups.var().fillna(12 * within) / groups.size()).to_numpy()
+    both, error = (mean + mean[partner]) / 2, np.sqrt(variance + variance[partner]) / 2
+    return np.asarray(abs(both) > np.maximum(STILL_CHANGING * friction, 4 * error))
+
+
+def _too_short(windows: pd.DataFrame, rig: Rig) -> Array:
+    shortest = WIDTHS_TO_SETTLE * rig.seal.contact_width if rig.seal else 0.0
+    return np.asarray(windows.groupby("point")["travel"].median() < shortest)
+
+
+def _explain_driving_strokes(run: Run, windows: pd.DataFrame, loaded_points: pd.Series) -> None:
+    """Under a load that was not measured, it is the load that drives the rod, and not friction."""
+    loaded = run.strokes.index.isin(windows["stroke"][windows["point"].isin(loaded_points)])
+    run.strokes.loc[loaded, "flags"] &= ~int(Flag.DRIVES_MOTION)
+    mark(run.strokes, loaded, Flag.UNMEASURED_LOAD)
 
 
 def finish_points(points: pd.DataFrame) -> pd.DataFrame:
-    """Add what follows from a point's own figures, and put the points in order."""
+    """Add what follows from a point's own figures."""
     points = uncertainty.combine(points)
-    points["flags"] &= ~int(Flag.DRIVES_MOTION | Flag.UNCERTAIN)
-    mark(points, points["friction"].fillna(points["mu"]) < 0, Flag.DRIVES_MOTION)
+    points["flags"] &= ~int(Flag.DRIVES_MOTION | Flag.UNCERTAIN | Flag.IMPLAUSIBLE)
+    is_friction = ~has(points, Flag.UNMEASURED_LOAD) | (points["direction"] == "both")
+    mark(points, is_friction & (points["friction"].fillna(points["mu"]) < 0), Flag.DRIVES_MOTION)
     doubtful = abs(points["friction"]) < uncertainty.CLEARLY_ABOVE * points["friction_u"]
     mark(points, doubtful, Flag.UNCERTAIN)
-    points["c3"] = (points["peak"] / points["friction"]).where(points["friction"] > 0)
+    too_much = (points["mu"] > MOST_MU) & (points["pressure"] >= MOST_MU_FROM)
+    mark(points, is_friction & too_much, Flag.IMPLAUSIBLE)
+    has_factor = is_friction & (points["friction"] > 0)
+    points["c3"] = (points["peak"] / points["friction"]).where(has_factor)
     return points

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from analysis import typed_points
-from analysis.checks import about_fits
 from analysis.coefficients import fit_table
+from analysis.fit_checks import about_fits
 from analysis.flags import Flag
 from analysis.levels import LEVEL_TOLERANCE
 from analysis.stribeck import normal_force, z_number
@@ -15,7 +15,7 @@ from daq.seal import Z_SCALES
 
 # With no `both` rows, calc reads the rows of the operation asked for and applies no c4.
 _DIRECTIONS = {"pump": "extend", "motor": "retract"}
-_OF_MEASUREMENT = ["c1_se", "c2_se", "c1_u", "c2_u", "c1_u95", "c2_u95", "correlation"]
+_OF_MEASUREMENT = ["c1_se", "c2_se", "c1_u", "c2_u", "c1_u95", "c2_u95", "correlation", "misfit"]
 
 
 def predicted_table(

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.coefficients import NOT_FITTED
-from analysis.flags import has
-from analysis.levels import with_levels
+from analysis.coefficients import fit_to_use
+from analysis.curve_levels import with_levels
 from daq.arrays import Array
 
 FEWEST_LEVELS = 3
@@ -38,7 +37,7 @@ def main_direction(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def find_shapes(points: pd.DataFrame, tolerance: float) -> list[Shape]:
-    points = main_direction(points[~has(points, NOT_FITTED) & (points["friction"] > 0)])
+    points = main_direction(points[fit_to_use(points) & (points["friction"] > 0)])
     points = with_levels(points, tolerance)
     # A test logged as one file per condition has its curves across the files.
     if (points.groupby(["seal", "direction"]).size() == 1).all():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.survey import Run, conditions
+from daq.arrays import Array
 
 FEWEST_CYCLES = 10
 TIMES_A_STEP = 3
@@ -60,13 +61,13 @@ def _stretches(run: Run) -> pd.DataFrame:
     )
 
 
-def _long(stretches: pd.DataFrame, tolerance: float) -> pd.Series:
-    counts = stretches["strokes"]
-    long = (counts >= ALWAYS_LONG[0]) & (stretches["travel"] >= ALWAYS_LONG[1])
-    condition = pd.Series(conditions(stretches, tolerance), index=stretches.index)
-    if condition.nunique() == 1:
-        return long | True
-    for index in counts.nlargest(20).index:
-        others = counts[condition != condition[index]]
-        long[index] |= counts[index] >= max(FEWEST_CYCLES, TIMES_A_STEP * others.quantile(0.75))
-    return long
+def _long(stretches: pd.DataFrame, tolerance: float) -> Array:
+    counts = stretches["strokes"].to_numpy()
+    long = (counts >= ALWAYS_LONG[0]) & (stretches["travel"].to_numpy() >= ALWAYS_LONG[1])
+    condition = conditions(stretches, tolerance)
+    if len(set(condition)) == 1:
+        return np.ones(len(counts), dtype=bool)
+    for index in np.argsort(-counts, kind="stable")[:20]:
+        usual = np.quantile(counts[condition != condition[index]], 0.75)
+        long[index] |= counts[index] >= max(FEWEST_CYCLES, TIMES_A_STEP * usual)
+    return np.asarray(long)

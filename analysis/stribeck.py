@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.survey import NO_PRESSURE
+from analysis.seal_forces import NO_PRESSURE
 from daq import units
 from daq.arrays import Array
 from daq.errors import InputError, located

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.checks import zero_offset
+from analysis.checks import mean_or_none
 from analysis.endurance.history import History, swept_area_per_metre
 from analysis.evaluation import Evaluation
 from analysis.shapes import Shape
@@ -57,14 +57,18 @@ def _scaled(value: float | None, factor: float) -> float | None:
 
 def _history(history: History) -> dict[str, Any]:
     area, rate = swept_area_per_metre(history.pieces[0].run.rig), history.leakage_rate
+    failure = history.sure_failure
+    suspected = None if failure else history.failure
+    reference = history.reference_temperature
     return {
         "running_in_km": _scaled(history.trend.running_in, 1e-3),
         "curve": history.curve,
-        "failure_km": _scaled(history.failure, 1e-3),
-        "failure_cause": history.failure_cause,
-        "life_cycles": None
-        if history.failure is None
-        else round(history.failure / history.cycle_length),
+        "failure_km": failure.distance / 1e3 if failure else None,
+        "failure_cause": failure.cause if failure else None,
+        "life_cycles": round(failure.distance / history.cycle_length) if failure else None,
+        "suspected_failure_km": suspected.distance / 1e3 if suspected else None,
+        "suspected_failure": f"{suspected.cause}, but {suspected.doubt}" if suspected else None,
+        "reference_temperature_C": None if reference is None else reference - ZERO_CELSIUS,
         "trend": history.trend.verdict,
         "distance_km": history.strokes["distance"].max() / 1e3,
         "leakage_ml": None if history.leakage is None else history.leakage.volume[-1] * 1e6,
@@ -90,7 +94,7 @@ def _shape(shape: Shape) -> dict[str, Any]:
 
 
 def _run(run: Run, evaluation: Evaluation) -> dict[str, Any]:
-    gaps = run.streamed.gaps
+    gaps, points = run.streamed.gaps, evaluation.points[evaluation.points["run"] == run.name]
     return {
         "run": run.name,
         "rows": run.streamed.rows,
@@ -98,7 +102,8 @@ def _run(run: Run, evaluation: Evaluation) -> dict[str, Any]:
         "duration_s": run.streamed.duration,
         "strokes": len(run.strokes),
         "distance_km": run.strokes["travel"].sum() / 1e3,
-        "zero_offset_N": zero_offset(evaluation.points[evaluation.points["run"] == run.name]),
+        "zero_offset_N": mean_or_none(points["offset"]),
+        "unmeasured_load_N": mean_or_none(points["unmeasured_load"]),
         "gap_count": len(gaps),
         "gaps": [
             {"start_s": start, "length_s": end - start} for start, end in gaps[:MOST_LISTED_GAPS]

@@ -2,13 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from analysis import recorded_steps
 from analysis.flags import UNUSABLE, Flag, has, mark
-from analysis.levels import LOW_PRESSURE_SCALE, levels_of, speed_levels
+from analysis.levels import (
+    LOW_PRESSURE_SCALE,
+    find_levels,
+    levels_between_gaps,
+    pressure_scale,
+    refined,
+    speed_levels,
+)
+from analysis.seal_forces import operation, seal_forces, seal_pressure
 from analysis.stream.pipeline import Streamed
 from daq.arrays import Array
 from daq.recording.folder import Events
@@ -17,7 +26,8 @@ from daq.rig import Rig
 WHOLE_STROKE = 0.9
 SHORT_STROKE = 0.15
 SETTLED_PRESSURE = 0.1
-NO_PRESSURE = 5e3
+WIDEST_PRESSURE_SPREAD = 0.2
+"""As a standard deviation. A pressure that hunts may end a window where it began."""
 
 
 @dataclass
@@ -33,33 +43,19 @@ class Run:
     notes: Sequence[str] = ()
     """What the reader had to say of the file."""
     events: Events = ()
+    unit_in_doubt: bool = False
+    """Whether the file and the rig file disagree on the unit of a channel."""
 
     @property
     def usable(self) -> pd.DataFrame:
         return self.strokes[~has(self.strokes, UNUSABLE)]
 
-
-def seal_pressure(rig: Rig, p1: Array, p2: Array) -> Array:
-    """The pressure across the seal; across a piston seal it is signed, as p1 − p2."""
-    if rig.bench.kind == "housing":
-        return p1
-    return p1 - p2 if rig.seal_position == "piston" else p2
-
-
-def operation(rig: Rig, across: Array, sign: Array) -> Array:
-    """Motor operation drags oil into the sealed space, and pump operation out of it."""
-    count = rig.seal.count if rig.seal else 2 if rig.bench.kind == "housing" else 1
-    opposed = count > 1 and (
-        rig.bench.kind == "housing" or (rig.bench.kind, rig.seal_position) == ("through-rod", "rod")
-    )
-    piston = rig.seal_position == "piston"
-    motor = across * sign > 0 if piston else sign < 0
-    mixed = opposed | (piston & (abs(across) < NO_PRESSURE))
-    return np.array(["pump", "motor", "mixed"], dtype=object)[np.where(mixed, 2, motor)]
-
-
-def parasitic_friction(rig: Rig, pressure: Array) -> Array:
-    return np.asarray(np.interp(pressure, *np.transpose(rig.bench.parasitic_friction)))
+    @property
+    def friction_size(self) -> pd.Series:
+        """Each stroke's friction as the mean with its neighbours', in which an offset cancels."""
+        friction = self.strokes["friction"]
+        beside = pd.concat([friction.shift(1), friction.shift(-1)], axis="columns")
+        return abs(friction + beside.mean(axis="columns").fillna(friction)) / 2
 
 
 def survey(
@@ -78,7 +74,9 @@ def survey(
     strokes = found[["sign", "start", "end", "travel", "leakage"]].join(
         main[["operation", "speed", "pressure", "temperature", "friction"]]
     )
-    strokes["peak"] = found["peak"] - main["parasitic"]
+    strokes["peak"] = found["peak"] + main["correction"]
+    strokes["peak_left_out"] = 0
+    strokes["age"] = 1
     strokes["distance"] = strokes["travel"].cumsum()
     strokes["rest"] = strokes["start"] - strokes["end"].shift()
     strokes["flags"] = 0
@@ -91,7 +89,12 @@ def survey(
         mark(strokes, overlaps(strokes, intervals), Flag.CLIPPED)
     longest = strokes["travel"].rolling(5, center=True, min_periods=1).max()
     mark(strokes, strokes["travel"] < SHORT_STROKE * longest, Flag.SHORT)
-    mark(strokes, (found["unsteady"] > 0) | ~main["settled"], Flag.UNSETTLED)
+    # A sweep is repeated. A lone stroke like it was caught by a change of speed.
+    swept = found["swept"] > 0
+    lone = swept & (swept.rolling(5, center=True, min_periods=1).sum() < 2)
+    mark(strokes, (found["unsteady"] > 0) | ~main["settled"] | lone, Flag.UNSETTLED)
+    mark(strokes, swept & ~lone, Flag.SWEPT)
+    mark(strokes, found["ringing"], Flag.RINGING)
     mark(strokes, found["stick_slip"], Flag.STICK_SLIP)
     mark(strokes, strokes["friction"] < 0, Flag.DRIVES_MOTION)
 
@@ -127,24 +130,43 @@ def overlaps(strokes: pd.DataFrame, intervals: Array) -> Array:
 
 def conditions(strokes: pd.DataFrame, tolerance: float) -> Array:
     """A number that is the same for strokes of one direction, pressure level and speed level."""
-    keys = pd.DataFrame({"pressure": levels_of(strokes, "pressure", tolerance)})
-    keys["sign"], keys["speed"] = strokes["sign"].to_numpy(), strokes["speed"].to_numpy()
-    keys["planned"] = strokes["set_speed"].fillna(0).to_numpy() if "set_speed" in strokes else 0
-    alike = keys.groupby(["sign", "pressure", "planned"])
-    keys["speed"] = alike["speed"].transform(speed_levels, tolerance)
-    return np.asarray(keys.groupby(list(keys)).ngroup())
+    pressure = pressure_scale(strokes["pressure"])
+    planned = "set_pressure" in strokes and strokes["set_pressure"].notna().all()
+    keys = [
+        strokes["sign"],
+        strokes["set_pressure"] if planned else levels_between_gaps(pressure, tolerance),
+        strokes["set_speed"].fillna(0) if "set_speed" in strokes else np.zeros(len(strokes)),
+    ]
+    groups = strokes.groupby(keys).ngroup().to_numpy()
+    groups = refined(
+        groups, strokes["speed"].to_numpy(), partial(speed_levels, tolerance=tolerance)
+    )
+    # Pressures that are set by hand run into one another. Parting the speeds first keeps a cut
+    # between them from going through the middle of a step.
+    return (
+        groups if planned else refined(groups, pressure, partial(find_levels, tolerance=tolerance))
+    )
 
 
 def _windows(rig: Rig, streamed: Streamed) -> pd.DataFrame:
     windows = streamed.windows.copy()
-    windows["sign"] = streamed.strokes["sign"].to_numpy()[windows["stroke"]]
-    across = seal_pressure(rig, windows["p1"].to_numpy(), windows["p2"].to_numpy())
-    windows["pressure"] = abs(across)
-    windows["operation"] = operation(rig, across, windows["sign"].to_numpy())
+    of_stroke = windows["stroke"].to_numpy()
+    sign = streamed.strokes["sign"].to_numpy()[of_stroke]
+    forces = seal_forces(rig, windows, sign)
+    across = forces.pop("across")
+    windows = windows.assign(
+        **forces,
+        sign=sign,
+        pressure=abs(across),
+        operation=operation(rig, across, sign),
+        correction=forces["friction"] - windows["friction"],
+    )
+    level = abs(across) + LOW_PRESSURE_SCALE
     change = abs(seal_pressure(rig, windows["p1_change"], windows["p2_change"]))
-    windows["settled"] = change < SETTLED_PRESSURE * (abs(across) + LOW_PRESSURE_SCALE)
-    windows["parasitic"] = parasitic_friction(rig, abs(across))
-    windows["friction"] -= windows["parasitic"]
+    ringing = streamed.strokes["ringing"].to_numpy()[of_stroke] > 0
+    windows["settled"] = (ringing | (change < SETTLED_PRESSURE * level)) & (
+        windows["pressure_spread"] < WIDEST_PRESSURE_SPREAD * level
+    )
     if "temperature" not in rig.channels:
         windows["temperature"] = rig.fluid.temperature or np.nan
     windows["temperature"] = windows["temperature"].bfill()
@@ -155,11 +177,8 @@ def _outliers(run: Run) -> Array:
     """Strokes whose friction is far from that of their neighbours at the same condition."""
     usable = run.usable
     condition = conditions(usable, run.rig.analysis.level_tolerance)
-    nearby = (
-        usable["friction"]
-        .groupby(condition)
-        .transform(lambda friction: friction.rolling(5, center=True, min_periods=3).median())
-    )
+    rolling = usable["friction"].groupby(condition).rolling(5, center=True, min_periods=3)
+    nearby = rolling.median().droplevel(0).reindex(usable.index)
     distance = abs(usable["friction"] - nearby)
     usual = distance.groupby(condition).transform("median")
     wild = (distance > 12 * usual) & (distance > 0.3 * usable["friction"].abs().median())

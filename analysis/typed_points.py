@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.levels import LEVEL_TOLERANCE
-from analysis.pairing import with_both
+from analysis.pairing import pairs_by_condition, with_both
 from analysis.points import finish_points
 from analysis.stribeck import with_stribeck
 from analysis.table_files import require
@@ -25,6 +25,7 @@ def complete(points: pd.DataFrame, name: str, rig: Rig | None) -> tuple[pd.DataF
         run=points["run"].replace("", name), sign=points["direction"].map(_SIGNS)
     )
     points["seal"] = points["seal"].where(points["seal"] != "", points["run"])
+    points["age"] = points["age"].fillna(1)
     points[EFFECTS] = points[EFFECTS].fillna(0.0)
     points["scatter"] = points["scatter"].fillna(points["friction_u"])
     if (points["operation"] == "").any():
@@ -82,7 +83,8 @@ def _paired(run: pd.DataFrame, tolerance: float) -> pd.DataFrame:
     """`both` rows are made where the table has none."""
     if (run["direction"] == "both").any():
         return run
-    return with_both(run.reset_index(drop=True), tolerance)
+    run = run.reset_index(drop=True)
+    return with_both(run, pairs_by_condition(run, tolerance))
 
 
 def pool(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Measurement uncertainty by the GUM.
 
-Each sensor error is one unknown number for the whole test, so its effect on every point is kept
-with its sign. Effects then add or cancel, between directions and in a fit, as the errors do.
+Each error of the bench is one unknown number for the whole test, so its effect on every point is
+kept with its sign. Effects then add or cancel, between directions and in a fit, as the errors do.
 """
 
 from collections.abc import Mapping
@@ -10,14 +10,14 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from analysis.survey import seal_pressure
-from daq.accuracy import Accuracy
 from daq.arrays import Array
-from daq.rig import Rig
-from daq.units import ZERO_CELSIUS
 
-PRESSURE_SOURCES = ("p1_zero", "p1_gain", "p2_zero", "p2_gain")
-FORCE_SOURCES = (*PRESSURE_SOURCES, "load_zero", "load_gain")
+SENSOR_ERRORS = ("zero", "gain", "accuracy", "nonlinearity", "hysteresis")
+"""`accuracy` is that part of a plain stated accuracy which differs between the directions. The part
+that they share is counted with `zero`."""
+PRESSURE_SOURCES = tuple(f"{role}_{kind}" for role in ("p1", "p2") for kind in SENSOR_ERRORS)
+AREA_SOURCES = ("bore_and_rod", "swelling")
+FORCE_SOURCES = (*PRESSURE_SOURCES, *(f"load_{kind}" for kind in SENSOR_ERRORS), *AREA_SOURCES)
 Z_SOURCES = ("position_gain", "temperature_zero")
 
 FRICTION_EFFECTS = [f"friction_by_{source}" for source in FORCE_SOURCES]
@@ -32,32 +32,17 @@ CLEARLY_ABOVE = 5.0
 """Friction is clearly above its uncertainty from this many standard uncertainties."""
 
 
-def _accuracy(rig: Rig, role: str) -> Accuracy:
-    return rig.channels[role].uncertainty(role) if role in rig.channels else Accuracy()
-
-
-def sensor_effects(points: pd.DataFrame, rig: Rig) -> pd.DataFrame:
-    """The EFFECTS of one-direction points with `sign`, `p1`, `p2`, `load` and `temperature`."""
-    effects = pd.DataFrame(index=points.index)
-    across = seal_pressure(rig, points["p1"], points["p2"])
-    shares = {"p1": np.array([1.0, 0.0]), "p2": np.array([0.0, 1.0])}
-    for role, lever in (
-        ("p1", rig.bench.area("p1")),
-        ("p2", -rig.bench.area("p2")),
-        ("load", -1.0),
-    ):
-        accuracy = _accuracy(rig, role)
-        for term, error in (("zero", accuracy.zero), ("gain", accuracy.gain * points[role])):
-            effects[f"friction_by_{role}_{term}"] = points["sign"] * lever * error
-            if role in shares:
-                share = seal_pressure(rig, *shares[role])
-                effects[f"pressure_by_{role}_{term}"] = np.sign(across) * share * error
-    effects["z_share_by_position_gain"] = _accuracy(rig, "position").gain
-    sensor, temperature = _accuracy(rig, "temperature"), points["temperature"].to_numpy()
-    error = np.hypot(sensor.zero, sensor.gain * np.nan_to_num(temperature - ZERO_CELSIUS))
-    warmer, colder = (rig.fluid.dynamic_viscosity(temperature + s * error) for s in (1, -1))
-    effects["z_share_by_temperature_zero"] = np.nan_to_num(np.log(warmer / colder) / 2)
-    return effects[EFFECTS]
+def source_in_words(source: str) -> str:
+    others = {
+        "scatter": "the scatter between strokes",
+        "bore_and_rod": "the tolerance of the bore and the rod",
+        "swelling": "the swelling of the tube",
+    }
+    if source in others:
+        return others[source]
+    role, _, kind = source.partition("_")
+    error = {"accuracy": "stated accuracy", "gain": "span error", "zero": "zero error"}
+    return f"the {error.get(kind, kind)} of {'the load cell' if role == 'load' else role}"
 
 
 def friction_budget(points: pd.DataFrame) -> pd.DataFrame:
@@ -105,11 +90,16 @@ def effective_freedom(variances: Array, freedoms: Array, total: Array | float) -
 
 def residual_effects(points: pd.DataFrame, c2: float) -> Mapping[str, Array]:
     """By source, how far one standard uncertainty moves each point off μ = c1 + c2/Z."""
-    film = c2 / points["z"]
-    effects = {source: film * points[f"z_share_by_{source}"] for source in Z_SOURCES}
+    columns = dict(zip(EFFECTS, points[EFFECTS].to_numpy(float).T, strict=True))
+    mu, z, force, pressure = (
+        points[name].to_numpy(float) for name in ("mu", "z", "normal_force", "sealing_pressure")
+    )
+    film = c2 / z if c2 else np.zeros(len(z))
+    effects = {source: film * columns[f"z_share_by_{source}"] for source in Z_SOURCES}
     for source in FORCE_SOURCES:
-        effects[source] = points[f"friction_by_{source}"] / points["normal_force"]
+        effects[source] = np.nan_to_num(columns[f"friction_by_{source}"] / force)
         if source in PRESSURE_SOURCES:
-            share = points[f"pressure_by_{source}"] / points["sealing_pressure"]
-            effects[source] -= (points["mu"] + film) * share
-    return {source: np.nan_to_num(effect.to_numpy()) for source, effect in effects.items()}
+            effects[source] -= (mu + film) * columns[f"pressure_by_{source}"] / pressure
+    if "mu_by_moving" in points:
+        effects["moving"] = points["mu_by_moving"].to_numpy()
+    return {source: np.nan_to_num(effect) for source, effect in effects.items()}

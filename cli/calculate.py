@@ -69,8 +69,12 @@ def calc(
         print_calculation(result)
 
 
+def two_digits(value: float) -> str:
+    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+
+
 def print_calculation(result: "sealrig.Calculation") -> None:
-    doubt = f" +/- {result.friction_u95_N:.2g} N (95 %)" if result.friction_u95_N else ""
+    doubt = f" +/- {two_digits(result.friction_u95_N)} N (95 %)" if result.friction_u95_N else ""
     (low, high), (least, most) = result.c3_range, result.max_friction_range_N
     span = f"; {least:.1f} to {most:.1f} N for c3 = {low:g} to {high:g}" if low != high else ""
     print_facts(
@@ -155,12 +159,24 @@ def check(
     plan, readings = (table.to_dict("records") for table in (result.plan, result.readings))
     if as_json:
         print_json(
-            {"name": result.name, "plan": plan, "readings": readings, "warnings": result.warnings}
+            {
+                "name": result.name,
+                "plan": plan,
+                "readings": readings,
+                "warnings": result.warnings,
+                "advice": result.advice,
+            }
         )
         return
     print(f"{rig} is a valid rig file.")
     for records in filter(None, (plan, readings)):
         print_table(records, records[0])
+    for line in result.advice:
+        print(line)
+    if not pressure:
+        print(
+            "To see the interval that a test will have, give its pressures: --pressure 4MPa,16MPa"
+        )
 
 
 COMMANDS = (calc, oring, check)

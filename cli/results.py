@@ -108,6 +108,8 @@ def _print_results(results: "sealrig.Results") -> None:
     if endurance["running_in_km"] is not None:
         curve = f" (curve {endurance['curve']})" if endurance["curve"] else ""
         print(f"Running-in ended at {endurance['running_in_km']:.3g} km{curve}.")
+    if not results.wear.empty:
+        print(f"wear.csv gives c1 and c2 at {results.wear['distance_km'].nunique()} ages.")
     table, columns = (
         results.coefficients,
         ["fit", "direction", "pressure_MPa", "temperature_C", "c1", "c2"],

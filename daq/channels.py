@@ -1,13 +1,22 @@
 """The [channels] table: which column holds each signal, and its calibration."""
 
+import math
 from datetime import date
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from daq import units
-from daq.accuracy import RECTANGULAR, Accuracy, parse_accuracy
-from daq.config import Section, positive
+from daq.accuracy import (
+    RECTANGULAR,
+    Accuracy,
+    Corrections,
+    SensorErrors,
+    parse_accuracy,
+    parse_amount,
+    parse_span_error,
+)
+from daq.config import Section, positive, signed
 from daq.errors import InputError, located, nearest
 
 ROLES = {
@@ -20,12 +29,30 @@ ROLES = {
     "leakage": units.VOLUME,
 }
 FORCE_ROLES = ("p1", "p2", "load")
+LARGEST_CORRECTION = 0.05
+LONGEST_DELAY = 10.0
+
+_ERROR_KEYS = ("accuracy", "zero_error", "span_error", "nonlinearity", "hysteresis", "certificate")
+_KEYS_OF_FORCE_SENSORS = ("nonlinearity", "hysteresis", "certificate")
+_INCLUDED_IN = {
+    "accuracy": ("nonlinearity", "hysteresis"),
+    "certificate": ("accuracy", "span_error", "nonlinearity"),
+}
+"""Keys that would count an error twice if they stood together."""
 
 
 def _column(data: Any) -> int | str:
     if (type(data) is int and data >= 1) or (isinstance(data, str) and data.strip()):
         return data
     raise InputError(f"{data!r} is no column. Give its name in quotes, or its number from 1.")
+
+
+class Certificate(Section):
+    """A calibration certificate. Each of its `points` is a true value and what the sensor read."""
+
+    uncertainty: str
+    coverage: float = Field(default=2.0, gt=0)
+    points: tuple[tuple[str, str], ...] = ()
 
 
 class Channel(Section):
@@ -43,7 +70,13 @@ class Channel(Section):
     absolute: bool = False
     range: tuple[str, str] | None = None
     accuracy: str | None = None
+    zero_error: str | None = None
+    span_error: str | None = None
+    nonlinearity: str | None = None
+    hysteresis: str | None = None
+    certificate: Certificate | None = None
     coverage: float = Field(default=RECTANGULAR, gt=0)
+    delay: Annotated[float, signed(units.TIME)] = 0.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -52,11 +85,22 @@ class Channel(Section):
                 'give one of column = "name", value = "8 MPa" (a gauge read by eye) '
                 'or, for time, rate = "1 kHz".'
             )
-        unused = self.model_fields_set & {"time", "unit", "gain", "offset", "absolute"}
+        unused = self.model_fields_set & {"time", "unit", "gain", "offset", "absolute", "delay"}
         if self.column is None and unused:
             raise InputError(f"{min(unused)} applies only to a column. Remove it.")
         if self.gain == 0:
             raise InputError("gain = 0 would erase the signal. Give the sensor's gain.")
+        if not 0 <= self.delay <= LONGEST_DELAY:
+            raise InputError(
+                "delay must lie between 0 and 10 s. If this channel is early, give the delay to "
+                "the others."
+            )
+        for whole, parts in _INCLUDED_IN.items():
+            for part in parts:
+                if getattr(self, whole) is not None and getattr(self, part) is not None:
+                    raise InputError(f"{whole} already covers {part}. Remove one of them.")
+        if (self.nonlinearity or self.hysteresis) and self.range is None:
+            raise InputError("nonlinearity and hysteresis need the sensor's range. Add range.")
         return self
 
     def limits(self, role: str) -> tuple[float, float] | None:
@@ -64,10 +108,59 @@ class Channel(Section):
             return None
         return parse_reading(role, self.range[0]), parse_reading(role, self.range[1])
 
-    def uncertainty(self, role: str) -> Accuracy:
-        if self.accuracy is None:
-            return Accuracy()
-        return parse_accuracy(self.accuracy, ROLES[role], self.limits(role), self.coverage)
+    @property
+    def states_errors(self) -> bool:
+        return any(getattr(self, key) is not None for key in _ERROR_KEYS)
+
+    def errors(self, role: str) -> SensorErrors:
+        kind, limits = ROLES[role], self.limits(role)
+        overall = Accuracy()
+        if self.accuracy is not None:
+            with located("accuracy"):
+                overall = parse_accuracy(self.accuracy, kind, limits, self.coverage)
+        if self.certificate is not None:
+            text, coverage = self.certificate.uncertainty, self.certificate.coverage
+            with located("certificate.uncertainty"):
+                overall = parse_accuracy(text, kind, limits, coverage)
+        with located("span_error"):
+            span = parse_span_error(self.span_error) if self.span_error else 0.0
+
+        def amount(key: str) -> float:
+            text = getattr(self, key)
+            with located(key):
+                return parse_amount(text, kind, limits) / self.coverage if text else 0.0
+
+        return SensorErrors(
+            band=overall.fixed,
+            zero=amount("zero_error"),
+            gain=math.hypot(overall.gain, span / self.coverage),
+            nonlinearity=amount("nonlinearity"),
+            hysteresis=amount("hysteresis"),
+            limits=limits,
+        )
+
+    def corrections(self, role: str) -> Corrections | None:
+        """From the certificate's points, if it has any."""
+        if self.certificate is None or not self.certificate.points:
+            return None
+        with located("certificate.points"):
+            pairs = sorted(
+                (parse_reading(role, reading), parse_reading(role, true))
+                for true, reading in self.certificate.points
+            )
+            readings = tuple(reading for reading, _ in pairs)
+            amounts = tuple(true - reading for reading, true in pairs)
+            if len(pairs) < 2 or len({true for _, true in pairs}) < len(pairs):
+                raise InputError(
+                    "give two or more pairs of a true value and its reading, each value once. "
+                    "For a rising and a falling reading, give their mean, and state hysteresis."
+                )
+            if max(map(abs, amounts)) > LARGEST_CORRECTION * (readings[-1] - readings[0]):
+                raise InputError(
+                    "a reading is over 5 % of the span from its true value. Check the units, and "
+                    "put the sensor's scale into gain and offset."
+                )
+        return Corrections(readings, amounts)
 
 
 def quantity_kind(role: str, unit: str) -> units.Kind:
@@ -96,8 +189,13 @@ def _check_role(role: str, channel: Channel) -> None:
     limits = channel.limits(role)
     if limits and limits[0] >= limits[1]:
         raise InputError("range must give the lower limit first.")
-    with located("accuracy"):
-        channel.uncertainty(role)
+    for key in _KEYS_OF_FORCE_SENSORS:
+        if role not in FORCE_ROLES and getattr(channel, key) is not None:
+            raise InputError(f"only p1, p2 and load take {key}. State this sensor's accuracy.")
+    if role == "time" and channel.delay:
+        raise InputError("time has no delay. Give it to the channel that is late.")
+    channel.errors(role)
+    channel.corrections(role)
 
 
 def _check_roles(channels: dict[str, Channel]) -> dict[str, Channel]:

@@ -20,39 +20,45 @@ from daq.encoding import read_text
 from daq.errors import InputError, located
 from daq.fluid import Fluid
 from daq.live.settings import Control, Limits, Outputs
+from daq.parasitic import ParasiticFriction, parse_parasitic_friction
 from daq.readers.source import FileOptions
 from daq.recording.folder import DISTRIBUTION, is_recording
 from daq.seal import Seal
 from daq.sources.kinds import split_table
+from daq.tolerances import usual_bore_tolerance, usual_rod_tolerance
 
 RIG_FORMAT_VERSION = 1
+STEEL_MODULUS = 210e9
 
-
-def _force_over_pressure(data: Any) -> tuple[tuple[float, float], ...]:
-    pairs = data if isinstance(data, list) else [["0 Pa", data]]
-    if not pairs or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
-        raise InputError('give "40 N", or pairs such as [["4 MPa", "40 N"], ["16 MPa", "90 N"]].')
-    table = sorted((units.parse(p, units.PRESSURE), units.parse(f, units.FORCE)) for p, f in pairs)
-    if any(force < 0 for _, force in table):
-        raise InputError("friction opposes the motion. Give it as a positive force.")
-    return tuple(table)
+Tolerance = Annotated[float, signed(units.LENGTH), Field(ge=0)]
 
 
 class Bench(Section):
     kind: Annotated[Literal["cylinder", "through-rod", "housing"], Word]
     bore: Length | None = None
     rod: Length | None = None
+    bore_tolerance: Tolerance | None = None
+    rod_tolerance: Tolerance | None = None
+    wall: Length | None = None
+    tube_modulus: Pressure = STEEL_MODULUS
     mass: Annotated[float, signed(units.MASS), Field(ge=0)] | None = None
     incline: Annotated[float, signed(units.ANGLE)] = 0.0
     ambient_pressure: Pressure = 101_325.0
     parasitic_friction: Annotated[
-        tuple[tuple[float, float], ...], PlainValidator(_force_over_pressure)
-    ] = ((0.0, 0.0),)
+        tuple[ParasiticFriction, ...], PlainValidator(parse_parasitic_friction)
+    ] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.bore and self.rod and self.rod >= self.bore:
             raise InputError("rod must be smaller than bore. Check both diameters.")
+        for key, diameter in (
+            ("bore_tolerance", "bore"),
+            ("rod_tolerance", "rod"),
+            ("wall", "bore"),
+        ):
+            if getattr(self, key) is not None and getattr(self, diameter) is None:
+                raise InputError(f"{key} needs {diameter}. Add it, or remove {key}.")
         if abs(self.incline) > math.pi / 2 + 1e-9:
             raise InputError('incline must lie between "-90 deg" and "90 deg".')
         if self.incline and self.mass is None:
@@ -71,6 +77,14 @@ class Bench(Section):
         bore, rod = ((getattr(self, key) or 0.0) if key in keys else 0.0 for key in ("bore", "rod"))
         return math.pi / 4 * (bore**2 - rod**2)
 
+    def tolerance(self, key: str) -> float:
+        """How far the true "bore" or "rod" may be from the typed one, in m."""
+        stated: float | None = getattr(self, f"{key}_tolerance")
+        if stated is not None:
+            return stated
+        usual = usual_bore_tolerance if key == "bore" else usual_rod_tolerance
+        return usual(getattr(self, key) or 0.0)
+
 
 class Settings(Section):
     """The [analysis] table."""
@@ -80,6 +94,7 @@ class Settings(Section):
     standstill: Annotated[float, positive(units.TIME), Field(le=10)] = 0.25
     level_tolerance: Annotated[Fraction, Field(le=0.5)] = 0.05
     running_in_tolerance: Annotated[Fraction, Field(le=0.5)] = 0.02
+    averaging: Annotated[float, positive(units.TIME), Field(ge=5e-5, le=0.004)] | None = None
 
 
 def _check_source(table: dict[str, Any]) -> dict[str, Any]:
@@ -129,6 +144,12 @@ class Rig(Section):
                     f"bench.{key} is missing, so {purpose} is unknown. "
                     f'Add it under [bench], such as {key} = "{63 if key == "bore" else 36} mm".'
                 )
+        for part in self.bench.parasitic_friction:
+            if part.pressure in ("p1", "p2") and part.pressure not in self.channels:
+                raise InputError(
+                    f"bench.parasitic_friction depends on {part.pressure}, which has no channel. "
+                    "Add it under [channels]."
+                )
         if self.control.reversal == "sealrig" and self.outputs.speed is None:
             raise InputError('reversal = "sealrig" needs a speed output. Add it under [outputs].')
         return self
@@ -145,10 +166,21 @@ class Rig(Section):
             return self._folder / DISTRIBUTION
         return self._folder / name.replace("\\", "/")
 
+    def measures(self, role: str) -> bool:
+        """Whether the role is logged, as opposed to absent or typed as a fixed value."""
+        return role in self.channels and self.channels[role].column is not None
+
     @property
     def seal_position(self) -> str:
         usual = "rod" if self.bench.kind == "housing" else "piston"
         return (self.seal and self.seal.position) or usual
+
+    @property
+    def seal_pressure_weights(self) -> tuple[float, float]:
+        """The pressure across the seal is the first times p1, plus the second times p2."""
+        if self.bench.kind == "housing":
+            return 1.0, 0.0
+        return (1.0, -1.0) if self.seal_position == "piston" else (0.0, 1.0)
 
     @property
     def _sliding_key(self) -> str:

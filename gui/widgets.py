@@ -129,14 +129,20 @@ class PathField(QWidget):
             self.path = Path(chosen)
 
 
+Explain = Callable[[str], str]
+"""Puts a cell of flags into words."""
+
+
 class _FrameModel(QAbstractTableModel):
-    def __init__(self, frame: pd.DataFrame, headings: Mapping[str, str]) -> None:
+    def __init__(self, frame: pd.DataFrame, headings: Mapping[str, str], explain: Explain) -> None:
         super().__init__()
         self._columns, self._headings = (
             [frame[key].to_numpy() for key in headings],
             list(headings.values()),
         )
         self._rows = len(frame)
+        self._explain = explain
+        self._flags = frame["flags"].to_numpy() if "flags" in headings else None
 
     def rowCount(self, parent: Index | None = None) -> int:
         return self._rows
@@ -145,6 +151,8 @@ class _FrameModel(QAbstractTableModel):
         return len(self._columns)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.ToolTipRole and self._flags is not None:
+            return self._explain(self._flags[index.row()])
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         value = self._columns[index.column()][index.row()]
@@ -169,8 +177,10 @@ class Table(QTableView):
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setResizeContentsPrecision(30)
 
-    def fill(self, frame: pd.DataFrame, headings: Mapping[str, str]) -> None:
-        self._model = _FrameModel(frame, headings)
+    def fill(
+        self, frame: pd.DataFrame, headings: Mapping[str, str], explain: Explain = str
+    ) -> None:
+        self._model = _FrameModel(frame, headings, explain)
         self.setModel(self._model)
         self.resizeColumnsToContents()
         # Only the first rows are measured, and later figures may have more digits.

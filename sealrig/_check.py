@@ -1,7 +1,7 @@
 """Checks a rig file before a test."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +23,8 @@ class RigCheck:
     warnings: list[str]
     readings: pd.DataFrame
     """What each channel reads now, if the rig has a source and `live` was asked for."""
+    advice: list[str] = field(default_factory=list)
+    """The widest interval to expect, what dominates it, and what would narrow it."""
 
 
 def check(
@@ -47,14 +49,14 @@ def check(
     stated = (points["friction_u"] > 0).any()
     clear = points["friction"] >= uncertainty.CLEARLY_ABOVE * points["friction_u"]
     known = points["friction"].notna() & stated
-    warnings = list(checks.about_rig(bench))
+    warnings = [finding.text for finding in checks.about_rig(bench)]
     if planned and expected.isna().all():
         warnings.append("With no [seal], the friction to expect is unknown. Give --friction.")
     warnings += [
         f"At {row.pressure / 1e6:.3g} MPa, {row.friction:.3g} N of friction would not be clearly "
         f"above its uncertainty of {row.friction_u:.3g} N in "
         f"{'the mean of both directions' if row.direction == 'both' else 'a single direction'}. "
-        f"The {row.dominant.replace('_', ' ')} error dominates."
+        f"The largest part is {uncertainty.source_in_words(row.dominant)}."
         for row in points[known & ~clear].itertuples()
     ]
     plan = pd.DataFrame(
@@ -65,10 +67,14 @@ def check(
             "friction_u_N": points["friction_u"].where(known | stated),
             "dominant_uncertainty": points["dominant"],
             "clear": clear.astype(object).where(known, None),
+            "friction_u95_N": points["friction_u95"].where(known | stated),
+            "friction_u95_percent": (100 * points["friction_u95"] / points["friction"]).where(
+                known
+            ),
         }
     )
     readings = pd.DataFrame()
     if live and bench.source is not None:
         with located(rig):
             readings = live_readings(bench)
-    return RigCheck(bench.name, plan, warnings, readings)
+    return RigCheck(bench.name, plan, warnings, readings, planning.advice(bench, planned, expected))

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.coefficients import fits_of
-from analysis.levels import pressure_levels, temperature_levels, with_levels
+from analysis.curve_levels import with_levels
+from analysis.flags import Flag, has
+from analysis.levels import pressure_levels, temperature_levels
 from analysis.shapes import main_direction
 from daq.arrays import Array
 from daq.units import ZERO_CELSIUS
@@ -34,10 +36,8 @@ class Curve:
 def point_curves(results: Results) -> list[Curve]:
     """The Stribeck diagram, or friction over speed where there is no μ and Z."""
     evaluation = results._evaluation
-    points, table = (
-        with_levels(main_direction(evaluation.points), evaluation.tolerance),
-        evaluation.coefficients,
-    )
+    points, table = evaluation.points, evaluation.coefficients
+    points = with_levels(main_direction(points[~has(points, Flag.OTHER_AGE)]), evaluation.tolerance)
     stribeck = (points["z"] > 0).any()
     axes, x, y = (STRIBECK_AXES, "z", "mu") if stribeck else (FORCE_AXES, "speed", "friction")
     points, curves = points[points[x] > 0], []

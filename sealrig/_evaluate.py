@@ -25,9 +25,13 @@ def evaluate(
         )
     if seals is None and all(run.seal for run in runs):
         seals = [run.seal for run in runs]
-    surveyed = [
-        survey(r.name, r.rig, r.streamed, r.simulated, r.notes, r.events, exclusions) for r in runs
-    ]
+    surveyed = []
+    for read in runs:
+        run = survey(
+            read.name, read.rig, read.streamed, read.simulated, read.notes, read.events, exclusions
+        )
+        run.unit_in_doubt = read.unit_in_doubt
+        surveyed.append(run)
     return evaluate_runs(surveyed, seals, leakage_log)
 
 

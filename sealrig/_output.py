@@ -8,7 +8,14 @@ from pathlib import Path
 
 from daq.errors import InputError, located
 
-RESULT_FILES = ("strokes.csv", "points.csv", "coefficients.csv", "summary.json", "report.html")
+RESULT_FILES = (
+    "strokes.csv",
+    "points.csv",
+    "coefficients.csv",
+    "wear.csv",
+    "summary.json",
+    "report.html",
+)
 
 
 def check_results_folder(folder: Path, inputs: Iterable[Path], overwrite: bool) -> None:

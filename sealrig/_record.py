@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.live.conductor import Done, seconds_needed
+from analysis.live.strokes import stored_columns
 from analysis.stream.records import PAUSE
 from analysis.stream.warm_up import warm_up
 from daq import units
@@ -174,12 +175,13 @@ def _resumed_plan(path: Path, rig: FilePath | None, seconds: float | None) -> Pl
 
 def _take_up(path: Path, recorder: Recorder) -> None:
     earlier = recorder.tally.take_up(path, folder.Folder(path).state())
+    recorder.stroke_columns = stored_columns(path / folder.STROKES)
     recorder.board.results = recorder.tally.results()
     if conductor := recorder.conductor:
         distance = 0.0
         for stroke in earlier[len(earlier) - conductor.done.strokes :]:
             distance += stroke.travel
-            conductor.course.add(distance, stroke.friction, 0.0)
+            conductor.course.add(distance, stroke.friction, stroke.temperature)
 
 
 @contextmanager

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """The tables as DataFrames, with the columns of their CSV files, and the summary."""
+    """The tables as DataFrames, with the columns of their CSV files, and the summary.
+
+    `wear` is empty unless a seal was tested at several ages.
+    """
 
     def __init__(self, evaluation: Evaluation, inputs: Sequence[InputFile]) -> None:
         self._evaluation = evaluation
@@ -29,6 +32,7 @@ class Results:
         self.coefficients: pd.DataFrame = columns.for_users(
             evaluation.coefficients, columns.COEFFICIENTS
         )
+        self.wear: pd.DataFrame = columns.for_users(evaluation.wear, columns.WEAR)
         self.summary: dict[str, Any] = summarise(evaluation, list(map(vars, inputs)))
         self.warnings: list[str] = evaluation.warnings
 
@@ -53,6 +57,8 @@ class Results:
             write_csv(self.strokes, folder / "strokes.csv")
         write_csv(self.points, folder / "points.csv")
         write_csv(self.coefficients, folder / "coefficients.csv")
+        if not self.wear.empty:
+            write_csv(self.wear, folder / "wear.csv")
         (folder / "summary.json").write_bytes(json.dumps(self.summary, indent=2).encode() + b"\n")
         drawn = drawn or draw_sections(self._evaluation, self.summary)
         report = render_report(self._evaluation, self.summary, [*extra, *drawn])

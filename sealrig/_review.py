@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import uuid
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,6 +18,8 @@ import pandas as pd
 import analysis
 import daq
 from analysis import exclusions
+from analysis.doubts import in_words
+from analysis.flags import BY_LABEL
 from analysis.stream.records import Signals
 from daq.arrays import Block
 from daq.errors import located
@@ -29,12 +31,18 @@ from sealrig._identity import change_stamp, run_names
 from sealrig._output import RESULT_FILES, staged
 from sealrig._progress import Report
 from sealrig._results import Results
-from sealrig._runs import ReadRun, read_run, rig_path
+from sealrig._runs import ReadRun, Tap, read_run, rig_path
 from sealrig._signal_store import Track, TrackWriter
 
 RAW, DERIVED = ("position", "p1", "p2", "load"), ("speed", "friction")
 CACHE_LIMIT = 10e9
 EXCLUSIONS_FILE = "exclusions.csv"
+
+
+def flags_in_words(cell: str) -> str:
+    """A line for each flag in a cell of a `flags` column."""
+    flags = sum(BY_LABEL.get(label, 0) for label in cell.split(";"))
+    return "\n".join(in_words(flags).values())
 
 
 def _cache() -> Path:
@@ -72,17 +80,20 @@ def _cached(name: str, file: Path, rig: Path, report: Report) -> tuple[ReadRun, 
     try:
         with located(f"{_cache()} (where runs are kept for zooming)"):
             work.mkdir()
-        with (
-            closing(TrackWriter(work / "raw", RAW)) as raw,
-            closing(TrackWriter(work / "derived", DERIVED)) as derived,
-            hashing([file]) as (hashed,),
-        ):
+        with ExitStack() as writers, hashing([file]) as (hashed,):
 
-            def tap(block: Block, samples: Signals) -> None:
-                raw.add(block)
-                derived.add({name: samples[name] for name in ("time", *DERIVED)})
+            def new_tap() -> Tap:
+                writers.close()
+                raw = writers.enter_context(closing(TrackWriter(work / "raw", RAW)))
+                derived = writers.enter_context(closing(TrackWriter(work / "derived", DERIVED)))
 
-            run = read_run(name, file, rig, report, tap)
+                def tap(block: Block, samples: Signals) -> None:
+                    raw.add(block)
+                    derived.add({name: samples[name] for name in ("time", *DERIVED)})
+
+                return tap
+
+            run = read_run(name, file, rig, report, new_tap)
             identity = hashed.result()
         (work / "run.pickle").write_bytes(pickle.dumps((vars(run) | {"rig": None}, identity)))
         shutil.rmtree(place, ignore_errors=True)

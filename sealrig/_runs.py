@@ -38,6 +38,8 @@ class ReadRun:
     events: folder.Events
     seal: str
     settings: list[InputFile]
+    unit_in_doubt: bool
+    """Whether the file and the rig file disagree on the unit of a channel."""
 
 
 def rig_path(run: Path, given: Path | None) -> Path:
@@ -57,36 +59,54 @@ def read_runs(files: Sequence[Path], rig: Path | None, report: Report) -> list[R
 
 
 def read_run(
-    name: str, file: Path, rig_file: Path, report: Report, tap: Tap | None = None
+    name: str, file: Path, rig_file: Path, report: Report, new_tap: Callable[[], Tap] | None = None
 ) -> ReadRun:
+    """`new_tap` is called each time that the file is read from its start."""
     rig = load_rig(rig_file)
     settings = settings_files(rig_file, rig)
-    helper = head_start()
     with located(file):
         recorded = RecordedRun(file, rig)
         source = recorded.source
-        pipeline = Pipeline(rig, recorded.calibrations, origin=0.0 if source.keeps_time else np.nan)
-        report(f"Reading {file.name}", 0.0)
-        # Freeing one large array teaches the C library to keep memory between blocks, and not
-        # to fetch it from the system anew for each.
-        np.empty(30 << 20, np.uint8)
-        binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
-        with closing(read_ahead(binned)) as coming:
-            for block, bins in coming:
-                if helper and helper.poll() is None:
-                    report("Compiling the analysis, which is needed only once", 0.0)
-                    warm_up(rig)
-                samples, _ = pipeline.advance(bins)
-                if tap:
-                    tap(recorded.calibrated(block), samples)
-                report(f"Reading {file.name}", recorded.progress)
-        streamed, events, seal = pipeline.finish(), [], ""
+        streamed = _stream(recorded, rig, file.name, report, new_tap and new_tap())
+        events, seal, all_kept = [], "", True
         if isinstance(source, RecordingSource):
             events, seal = source.folder.events(), source.manifest["seal"]
-            if source.manifest["keep_one_cycle_in"] > 1:
-                streamed = _with_stored_strokes(streamed, recorded, file, rig, events)
+            all_kept = source.manifest["keep_one_cycle_in"] == 1
+        if not all_kept:
+            streamed = _with_stored_strokes(streamed, recorded, file, rig, events)
+        elif rig.analysis.averaging is None and (averaging := streamed.finer_averaging()):
+            finer = rig.analysis.model_copy(update={"averaging": averaging})
+            quick_rig = rig.model_copy(update={"analysis": finer})
+            again = RecordedRun(file, rig)
+            streamed = _stream(again, quick_rig, file.name, report, new_tap and new_tap())
         _refuse_unusable(streamed, recorded)
-    return ReadRun(name, rig, streamed, recorded.simulated, source.notes, events, seal, settings)
+    unit_in_doubt = any(each.doubt for each in recorded.calibrations.values())
+    return ReadRun(
+        name, rig, streamed, recorded.simulated, source.notes, events, seal, settings, unit_in_doubt
+    )
+
+
+def _stream(
+    recorded: RecordedRun, rig: Rig, label: str, report: Report, tap: Tap | None
+) -> Streamed:
+    helper = head_start()
+    origin = 0.0 if recorded.source.keeps_time else np.nan
+    pipeline = Pipeline(rig, recorded.calibrations, origin)
+    report(f"Reading {label}", 0.0)
+    # Freeing one large array teaches the C library to keep memory between blocks, and not
+    # to fetch it from the system anew for each.
+    np.empty(30 << 20, np.uint8)
+    binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
+    with closing(read_ahead(binned)) as coming:
+        for block, bins in coming:
+            if helper and helper.poll() is None:
+                report("Compiling the analysis, which is needed only once", 0.0)
+                warm_up(rig)
+            samples, _ = pipeline.advance(bins)
+            if tap:
+                tap(recorded.calibrated(block), samples)
+            report(f"Reading {label}", recorded.progress)
+    return pipeline.finish()
 
 
 def _with_stored_strokes(
@@ -98,7 +118,14 @@ def _with_stored_strokes(
     recorded.source.note(
         "Only part of the raw data was kept; the strokes are those worked out while recording."
     )
-    then = RecordedRun(file, load_rig(file / folder.RIG)).calibrations
+    recorded_with = load_rig(file / folder.RIG)
+    for role, channel in rig.channels.items():
+        if role in recorded_with.channels and channel.delay != recorded_with.channels[role].delay:
+            raise InputError(
+                f"this recording kept only part of its raw data, so the delay of {role} cannot be "
+                "changed afterwards. Give the one that it was recorded with."
+            )
+    then = RecordedRun(file, recorded_with).calibrations
     return with_stored_strokes(
         streamed, file / folder.STROKES, lost_spans(events, MAIN), rig, then, recorded.calibrations
     )

@@ -63,8 +63,13 @@ def ideal(bench):
     return replace(bench, sensors=Sensors(**sensors), ripple=0.0, wander=0.0)
 
 
+def table_of(blocks):
+    blocks = list(blocks)
+    return pd.DataFrame({name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]})
+
+
 def signals(bench, steps):
-    return pd.concat(map(pd.DataFrame, bench.run(steps)), ignore_index=True)
+    return table_of(bench.run(steps))
 
 
 def stream(table, rig, block_size=50_000):

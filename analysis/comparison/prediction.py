@@ -12,6 +12,7 @@ from analysis.ehl.problem import Point
 from analysis.ehl.solution import Solution
 from analysis.ehl.sweep import sweep
 from analysis.ehl.tables import flags
+from analysis.flags import Flag
 from analysis.interpolation import interpolate
 from analysis.levels import LEVEL_TOLERANCE
 from daq.arrays import Array
@@ -70,13 +71,13 @@ def predict(seal: Fitted, factors: Sequence[float], report: Callable[[float], No
 def calculated(points: pd.DataFrame, table: pd.DataFrame) -> Array:
     """μ = c1 + c2/Z from the rows of each point's own direction and operation, as a force.
 
-    That is `calc`'s Fc times the number of seals. It is NaN outside the table's levels.
+    That is `calc`'s Fc times the number of seals. It is NaN outside the table's levels and age.
     """
     series = dict(list(table.groupby(["direction", "operation"])))
     forces = np.full(len(points), np.nan)
     for index, row in enumerate(points.itertuples()):
         own = series.get((row.direction, row.operation or "mixed"))
-        if own is not None and row.mu:
+        if own is not None and row.mu and not row.flags & Flag.OTHER_AGE:
             with suppress(InputError):
                 kelvin = None if np.isnan(row.temperature) else row.temperature
                 found = interpolate(own, row.pressure, kelvin)

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.coefficients import NOT_FITTED
+from analysis.coefficients import fit_to_use
 from analysis.columns import POINTS, for_users
 from analysis.comparison import calibration
 from analysis.comparison.calibration import rms_percent
 from analysis.comparison.loads import Fitted, place_models
 from analysis.comparison.prediction import OUTSIDE, Prediction, calculated, predict
+from analysis.doubts import ABOUT_PEAKS, in_words
 from analysis.ehl.model_file import Model
 from analysis.ehl.tables import flag_warnings
 from analysis.evaluation import SIMULATED_WARNING
-from analysis.flags import has
+from analysis.flags import Flag, has, union
 from analysis.levels import pressure_levels, speed_levels, temperature_levels
 from analysis.shapes import main_direction
 from daq.arrays import Array
@@ -91,8 +92,9 @@ def compare_points(
         notes.append(f"{outside} of {len(labels)} points have no EHL figure. {refusal}")
 
     simulated = bool((points["origin"] == "simulated").any())
-    usable = points[~has(points, NOT_FITTED) & (points["friction"] > 0)]
+    usable = points[fit_to_use(points) & (points["friction"] > 0)]
     main = points.index.isin(main_direction(points if usable.empty else usable).index)
+    notes += _doubts(points[main], coefficients)
     notes = [*[SIMULATED_WARNING] * simulated, *(w for m in models for w in m.warnings), *notes]
     compared = Compared(table, main, seals, options, simulated, list(dict.fromkeys(notes)))
     if options.calibrate or options.calibrate_roughness:
@@ -101,6 +103,20 @@ def compare_points(
     ending = {"flags": shown["flags"], "ehl_flags": ehl_flags, "origin": shown["origin"]}
     table = compared.table.assign(**ending, format_version=COMPARISON_FORMAT_VERSION)
     return replace(compared, table=table)
+
+
+def _doubts(points: pd.DataFrame, coefficients: pd.DataFrame | None) -> list[str]:
+    """The flags of the measured points, and of the rows that were fitted to them, in words."""
+    of_points = union(points["flags"])
+    notes = [
+        f"At {has(points, flag).sum()} of {len(points)} measured points: {text}"
+        for flag, text in in_words(of_points & ~int(ABOUT_PEAKS)).items()
+    ]
+    if coefficients is not None and not coefficients.empty:
+        rows = coefficients[coefficients["direction"].isin(points["direction"])]
+        of_fits = union(rows["flags"]) & ~of_points & ~int(ABOUT_PEAKS | Flag.ZERO_UNVERIFIED)
+        notes += [f"In the calculated friction: {text}" for text in in_words(of_fits).values()]
+    return notes
 
 
 def _with(table: pd.DataFrame, source: str, friction: Array) -> pd.DataFrame:

@@ -1,43 +1,37 @@
-"""Joins endurance stretches into histories, across files, and reads each one's verdict."""
+"""Reads the verdict off an endurance history: the strokes of one seal at one condition."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from analysis import recorded_steps
-from analysis.endurance import leakage, trend
+from analysis.endurance import allowances, leakage, trend
 from analysis.endurance.leakage import Leakage
-from analysis.flags import UNUSABLE, Flag, has, mark
-from analysis.levels import pressure_scale
-from analysis.survey import Run
+from analysis.endurance.pieces import Piece
 from daq.arrays import Array
 from daq.rig import Rig
 
-NEW_SEAL_JUMP = 0.1
-"""A file whose friction starts this far from the last one's end, and stays so, is another seal."""
+CLEAR_RISE = 0.25
+"""Friction that has risen by this share shows a failure however short the history is."""
+USUAL_PER_KELVIN = 0.03
+"""The share by which friction may change per kelvin, where the history cannot tell."""
+NOTABLE_WARMING = 4.0
+UNTRUSTED_AFTER_STOP = 4 * 3600.0
 
 
 @dataclass(frozen=True)
-class Piece:
-    """A run's endurance strokes at one condition."""
-
-    run: Run
-    index: pd.Index
-
-    @property
-    def usable(self) -> pd.DataFrame:
-        strokes = self.run.strokes.loc[self.index]
-        return strokes[~has(strokes, UNUSABLE)]
-
-    def cycles(self) -> tuple[Array, Array]:
-        """Distance and the mean friction of both directions, in which a zero error cancels."""
-        ways = [strokes for _, strokes in self.usable.groupby("sign")]
-        distance = ways[0]["distance"].to_numpy()
-        frictions = [np.interp(distance, way["distance"], way["friction"]) for way in ways]
-        return distance, np.mean(frictions, axis=0)
+class Failure:
+    onset: float
+    """Where the seal began to fail, in m."""
+    distance: float
+    """Where it had failed."""
+    cause: str
+    doubt: str | None = None
+    """Why it is only suspected."""
 
 
 @dataclass(frozen=True)
@@ -47,24 +41,39 @@ class History:
     pieces: tuple[Piece, ...]
     distance: Array
     friction: Array
+    """At the `reference_temperature` if there is one, and without the time after a stop."""
     trend: trend.Trend
     leakage: Leakage | None
-    failure: float | None = None
-    failure_cause: str | None = None
+    after_stops: Array
+    """Rows of the first and the last distance of each recovery from a stop."""
+    reference_temperature: float | None = None
+    unexplained_kelvin: float = 0.0
+    """A notable change of temperature whose effect could not be allowed for."""
+    failure: Failure | None = None
 
     @property
     def run_names(self) -> list[str]:
         return [piece.run.name for piece in self.pieces]
 
-    @property
+    @cached_property
     def strokes(self) -> pd.DataFrame:
         return pd.concat([piece.usable for piece in self.pieces])
 
     @property
+    def sure_failure(self) -> Failure | None:
+        return None if self.failure is None or self.failure.doubt else self.failure
+
+    @property
     def curve(self) -> str | None:
-        if self.failure is not None:
+        if self.sure_failure:
             return "c"
         return {"settled": "a", "keeps falling": "b"}.get(self.trend.verdict)
+
+    @property
+    def running_in_until(self) -> float:
+        if self.trend.verdict.startswith("still") and self.failure is None:
+            return np.inf
+        return self.trend.running_in or 0.0
 
     @property
     def cycle_length(self) -> float:
@@ -75,106 +84,104 @@ class History:
         """m³ per metre, between running-in and failure."""
         if self.leakage is None:
             return None
-        return self.leakage.mean_rate(self.trend.running_in or 0.0, self.failure or np.inf)
+        end = self.failure.distance if self.failure else np.inf
+        return self.leakage.mean_rate(self.trend.running_in or 0.0, end)
+
+    def is_after_stop(self, distance: Array) -> Array:
+        margin = 0.75 * self.cycle_length
+        begun = np.searchsorted(self.after_stops[:, 0] - margin, distance)
+        return np.asarray(begun > np.searchsorted(self.after_stops[:, 1] + margin, distance))
 
 
 def swept_area_per_metre(rig: Rig) -> float | None:
     return None if rig.sliding_diameter is None else np.pi * rig.sliding_diameter
 
 
-def find_histories(
-    runs: Sequence[Run], seals: Sequence[str] | None, leakage_log: Path | None
-) -> list[History]:
-    """The longest history comes first. Distance is carried on through joined runs."""
-    chains: list[list[Piece]] = []
-    for number, run in enumerate(runs):
-        pieces = _pieces(run)
-        if not pieces:
-            continue
-        earlier = [
-            chain
-            for chain in chains
-            if seals is None or seals[_place(runs, chain[-1].run)] == seals[number]
-        ][-1:]
-        if earlier and _continues(earlier[0][-1], pieces[0], named=seals is not None):
-            run.strokes["distance"] += earlier[0][-1].run.strokes["distance"].iloc[-1]
-            earlier[0].append(pieces.pop(0))
-        chains += [[piece] for piece in pieces]
-    chains.sort(key=lambda chain: -sum(piece.usable["travel"].sum() for piece in chain))
-    histories = [_read(chain, None if i else leakage_log) for i, chain in enumerate(chains)]
-    for history in histories:
-        _flag_strokes(history)
-    return histories
-
-
-def _place(runs: Sequence[Run], run: Run) -> int:
-    return [each.name for each in runs].index(run.name)
-
-
-def _alike(first: pd.DataFrame, second: pd.DataFrame, tolerance: float) -> bool:
-    """Whether two sets of strokes ran at one pressure and speed, in each direction they share."""
-    one, other = (part.groupby("sign")[["pressure", "speed"]].median() for part in (first, second))
-    one, other = one.align(other, join="inner")
-    pressures = abs(pressure_scale(one["pressure"]) - pressure_scale(other["pressure"]))
-    speeds = abs(np.log(one["speed"] / other["speed"]))
-    return len(one) > 0 and max(pressures.max(), speeds.max()) < 2 * tolerance
-
-
-def _pieces(run: Run) -> list[Piece]:
-    strokes = run.strokes[run.strokes["test"] == "endurance"]
-    spans: list[pd.Index] = []
-    for _, stretch in sorted(strokes.groupby("stretch"), key=lambda item: item[1].index[0]):
-        # The two directions' stretches take turns stroke by stroke.
-        if spans and stretch.index[0] < spans[-1][-1] + 2 * (len(spans[-1]) == 1):
-            spans[-1] = spans[-1].union(stretch.index)
-        else:
-            spans.append(stretch.index)
-    pieces: list[Piece] = []
-    tolerance = run.rig.analysis.level_tolerance
-    for piece in (Piece(run, span) for span in spans):
-        same = [
-            i for i, known in enumerate(pieces) if _alike(known.usable, piece.usable, tolerance)
-        ]
-        if same:
-            pieces[same[0]] = Piece(run, pieces[same[0]].index.union(piece.index))
-        else:
-            pieces.append(piece)
-    return pieces
-
-
-def _continues(earlier: Piece, later: Piece, named: bool) -> bool:
-    if not _alike(earlier.usable, later.usable, later.run.rig.analysis.level_tolerance):
-        return False
-    before, after = earlier.cycles()[1], later.cycles()[1]
-    # The first cycles after a pause run high, so a longer start is compared as well.
-    ending = np.median(before[-5:])
-    starts = (np.median(after[:5]), np.median(after[: max(len(after) // 10, 5)]))
-    return named or min(abs(start - ending) for start in starts) < NEW_SEAL_JUMP * abs(ending)
-
-
-def _read(pieces: list[Piece], leakage_log: Path | None) -> History:
-    rig = pieces[0].run.rig
-    distance, friction = (
-        np.concatenate(part) for part in zip(*map(Piece.cycles, pieces), strict=True)
+def read_history(pieces: Sequence[Piece], leakage_log: Path | None) -> History:
+    rig, parts = pieces[0].run.rig, [piece.cycles() for piece in pieces]
+    distance, time, temperature, friction = (
+        np.concatenate([part[name] for part in parts])
+        for name in ("distance", "start", "temperature", "friction")
     )
+    time[np.cumsum([len(part) for part in parts])[:-1]] = np.nan
+    stops, since_stop = allowances.find_stops(distance, time)
+    trusted = since_stop > UNTRUSTED_AFTER_STOP
+    # Where the test stopped every day, the hours after a stop are all there is to learn from.
+    factor = allowances.temperature_factor(
+        distance, friction, temperature, trusted if trusted.mean() > 0.5 else None
+    )
+    friction = friction if factor is None else friction / factor
+    recovery = allowances.recovery(friction, stops, since_stop)
+    edges = np.flatnonzero(np.diff(recovery.disturbed, prepend=False, append=False)).reshape(-1, 2)
+    after_stops = np.column_stack([distance[edges[:, 0]], distance[edges[:, 1] - 1]])
+    distance, friction, temperature = (
+        values[~recovery.disturbed] for values in (distance, friction, temperature)
+    )
+
+    warming = 0.0 if factor is not None else np.ptp(trend.binned(distance, temperature)[1])
     history = History(
         tuple(pieces),
         *trend.binned(distance, friction),
         trend.Trend("too short"),
         _leakage(pieces, leakage_log),
+        after_stops,
+        reference_temperature=None if factor is None else float(np.median(temperature)),
+        unexplained_kelvin=float(warming) if warming > NOTABLE_WARMING else 0.0,
     )
-    failures = _failures(history, rig)
-    healthy = distance <= min((onset for onset, _, _ in failures), default=np.inf)
+    by_friction = _friction_failure(history, rig)
+    failures = list(filter(None, [by_friction, _leakage_failure(history, rig)]))
+    healthy = distance <= min((failure.onset for failure in failures), default=np.inf)
     if healthy.any():
         before = trend.binned(distance[healthy], friction[healthy])
         history = replace(history, trend=trend.judge(*before, rig.analysis.running_in_tolerance))
-    if not failures:
-        return history
-    _, failure, cause = min(failures, key=lambda found: found[1])
-    return replace(history, failure=failure, failure_cause=cause)
+    if by_friction:
+        doubt = _doubt(history, by_friction, distance, temperature, since_stop[-1])
+        failures[0] = replace(by_friction, doubt=doubt)
+    elif _ends_too_high(friction, recovery.still_raised, rig):
+        cause = f"friction ends {recovery.still_raised:.0%} above its earlier level"
+        start = float(after_stops[-1, 0])
+        failures.append(Failure(start, start, cause, "it may still be recovering from a stop"))
+    first = min(failures, key=lambda each: (bool(each.doubt), each.distance), default=None)
+    return replace(history, failure=first)
 
 
-def _leakage(pieces: list[Piece], log: Path | None) -> Leakage | None:
+def _ends_too_high(friction: Array, still_raised: float, rig: Rig) -> bool:
+    if still_raised and rig.seal and rig.seal.permitted_friction:
+        return bool(np.median(friction[-30:]) * (1 + still_raised) > rig.seal.permitted_friction)
+    return 1 + still_raised > trend.RUNAWAY
+
+
+def _doubt(
+    history: History, failure: Failure, distance: Array, temperature: Array, since_stop: float
+) -> str | None:
+    """Why a rise of friction may yet prove harmless. `distance` and `temperature` are by cycle."""
+    if (seal := history.pieces[0].run.rig.seal) and seal.permitted_friction:
+        return None
+    before = np.median(history.friction[history.distance <= failure.onset][-5:])
+    rise = history.friction[-2:].mean() / before - 1
+    if history.reference_temperature is None:
+        warming = np.median(temperature[-5:]) - np.median(
+            temperature[distance <= failure.onset][-5:]
+        )
+        explained = USUAL_PER_KELVIN * abs(warming)
+        if abs(warming) > allowances.NOTABLE_KELVIN and 1 + rise - explained < trend.RUNAWAY:
+            return f"the oil's temperature changed by {warming:+.0f} K meanwhile"
+    if rise >= CLEAR_RISE:
+        return None
+    if (
+        len(history.after_stops)
+        and history.after_stops[-1, 0] >= failure.onset
+        and since_stop < allowances.RECOVERY_TIME
+    ):
+        return "it may still be recovering from a stop"
+    if np.count_nonzero(distance > failure.distance) < trend.FEWEST_CYCLES:
+        return "the history ends only a few cycles later"
+    if history.trend.verdict in ("too short", "still rising"):
+        return "the history is too short to tell that from running in"
+    return None
+
+
+def _leakage(pieces: Sequence[Piece], log: Path | None) -> Leakage | None:
     runs = [piece.run for piece in pieces]
     typed = [recorded_steps.typed_leakage(run.events) for run in runs]
     if log is None and any(map(len, typed)):
@@ -191,47 +198,34 @@ def _leakage(pieces: list[Piece], log: Path | None) -> Leakage | None:
     return leakage.read_log(log, pd.concat(timed), runs[0].rig.fluid.density)
 
 
-def _failures(history: History, rig: Rig) -> list[tuple[float, float, str]]:
-    """Each way in which the seal failed: where it began to, where it had, and the cause."""
-    found = []
-    friction_limit = rig.seal and rig.seal.permitted_friction
-    leakage_limit = rig.seal and rig.seal.permitted_leakage
+def _friction_failure(history: History, rig: Rig) -> Failure | None:
+    limit = rig.seal and rig.seal.permitted_friction
     leaving = trend.runaway(history.distance, history.friction)
-    if friction_limit and len(history.distance) > 2:
-        smooth = trend.smoothed(history.distance, history.friction)
-        if (passed := _passes(history.distance, smooth, friction_limit)) is not None:
-            onset = min(passed, leaving[0] if leaving else np.inf)
-            found.append((onset, passed, "friction passed its limit"))
-    elif leaving:
-        found.append((*leaving, "friction ran away"))
+    if not limit or len(history.distance) <= 2:
+        return Failure(*leaving, "friction ran away") if leaving else None
+    passed = _passes(history.distance, trend.smoothed(history.distance, history.friction), limit)
+    if passed is None:
+        return None
+    return Failure(
+        min(passed, leaving[0] if leaving else np.inf), passed, "friction passed its limit"
+    )
+
+
+def _leakage_failure(history: History, rig: Rig) -> Failure | None:
     if history.leakage is None:
-        return found
-    if leakage_limit:
-        per_metre = {"cycle": 1 / history.cycle_length, "area": swept_area_per_metre(rig) or np.nan}
-        if leakage_limit.per == "test":
-            series, limit = (history.leakage.distance, history.leakage.volume), leakage_limit.volume
-        else:
-            series, limit = (
-                history.leakage.rate(),
-                leakage_limit.volume * per_metre[leakage_limit.per],
-            )
-        passed, cause = _passes(*series, limit), "leakage passed its limit"
+        return None
+    limit = rig.seal and rig.seal.permitted_leakage
+    if not limit:
+        start = history.leakage.runaway()
+        return None if start is None else Failure(start, start, "leakage ran away")
+    if limit.per == "test":
+        passed = _passes(history.leakage.distance, history.leakage.volume, limit.volume)
     else:
-        passed, cause = history.leakage.runaway(), "leakage ran away"
-    return found if passed is None else [*found, (passed, passed, cause)]
+        per_metre = {"cycle": 1 / history.cycle_length, "area": swept_area_per_metre(rig) or np.nan}
+        passed = _passes(*history.leakage.rate(), limit.volume * per_metre[limit.per])
+    return None if passed is None else Failure(passed, passed, "leakage passed its limit")
 
 
 def _passes(distance: Array, values: Array, limit: float) -> float | None:
     """Where values go over the limit for good. A new seal may start above it and run in."""
     return trend.last_crossing(distance, values - limit) if values[-1] > limit else None
-
-
-def _flag_strokes(history: History) -> None:
-    unsettled = history.trend.verdict.startswith("still") and history.failure is None
-    end = np.inf if unsettled else history.trend.running_in or 0.0
-    for piece in history.pieces:
-        strokes = piece.run.strokes
-        inside = strokes.index.isin(piece.index)
-        mark(strokes, inside & (strokes["distance"] <= end), Flag.RUNNING_IN)
-        if history.failure is not None:
-            mark(strokes, inside & (strokes["distance"] > history.failure), Flag.FAILED)

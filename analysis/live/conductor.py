@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from analysis.endurance import trend
+from analysis.endurance import allowances, trend
 from analysis.levels import TEMPERATURE_TOLERANCE
 from analysis.live.progress import Course, LivePoints
 from analysis.live.strokes import LiveStroke
@@ -118,7 +118,7 @@ class Conductor:
         self._last_end = stroke.end
         if stroke.sound:
             self._points.add(stroke)
-            self.course.add(self.done.distance, stroke.friction, 0.0)
+            self.course.add(self.done.distance, stroke.friction, stroke.temperature)
 
     def _misses(self, step: Step, stroke: LiveStroke) -> list[str]:
         tolerance = self._programme.tolerance
@@ -151,17 +151,17 @@ class Conductor:
     def _is_over(self, step: Step) -> bool:
         if step.until_run_in and self.done.distance > JUDGE_EVERY * self._judged:
             self._judged = self.done.distance
-            distance, friction, _ = self.course.table.T
-            enough = len(distance) > trend.FEWEST_CYCLES
-            if (
-                enough
-                and trend.judge(
-                    *trend.binned(distance, friction), self._settings.running_in_tolerance
-                ).running_in
-                is not None
-            ):
+            if self._has_run_in():
                 return True
         return self._share(step, self.done) >= 1
+
+    def _has_run_in(self) -> bool:
+        distance, friction, temperature = self.course.table.T
+        if len(distance) <= trend.FEWEST_CYCLES:
+            return False
+        factor = allowances.temperature_factor(distance, friction, temperature)
+        curve = trend.binned(distance, friction if factor is None else friction / factor)
+        return trend.judge(*curve, self._settings.running_in_tolerance).running_in is not None
 
     @staticmethod
     def _share(step: Step, done: Done) -> float:

@@ -16,17 +16,18 @@ MOST_POINTS = 2000
 
 
 class Course:
-    """Distance, friction and leakage, averaged in bins of whole cycles that widen as it grows."""
+    """Distance, friction and one more quantity, averaged in bins of whole cycles that widen as the
+    test grows."""
 
     def __init__(self) -> None:
         self._bins = np.zeros((MOST_BINS, 3))
         self._filled, self._width = 0, 2
         self._open: list[tuple[float, float, float]] = []
 
-    def add(self, distance: float, friction: float, leakage: float) -> None:
+    def add(self, distance: float, friction: float, other: float) -> None:
         if math.isnan(friction):
             return
-        self._open.append((distance, friction, leakage))
+        self._open.append((distance, friction, other))
         if len(self._open) < self._width:
             return
         self._bins[self._filled], self._open = np.mean(self._open, axis=0), []

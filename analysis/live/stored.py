@@ -52,6 +52,7 @@ def with_stored_strokes(
         if role in ("p1", "p2"):
             windows[f"{role}_change"] *= gains.get(role, 0.0)
 
+    windows["pressure_spread"] *= max(abs(gains.get(role, 0.0)) for role in ("p1", "p2"))
     turned, stretched = math.copysign(1, gains["position"]), abs(gains["position"])
     strokes["sign"] *= turned
     strokes["travel"] *= stretched
@@ -74,7 +75,15 @@ def with_stored_strokes(
 
     middles = ((kept.strokes["start"] + kept.strokes["end"]) / 2).to_numpy()
     numbers = np.searchsorted(strokes["end"], middles)
-    traces = {
-        int(numbers[n]): trace for n, trace in kept.traces.items() if numbers[n] < len(strokes)
-    }
-    return replace(kept, strokes=strokes, windows=windows, gaps=gaps, traces=traces)
+
+    def renumbered(by_stroke: dict[int, Array]) -> dict[int, Array]:
+        return {int(numbers[n]): each for n, each in by_stroke.items() if numbers[n] < len(strokes)}
+
+    return replace(
+        kept,
+        strokes=strokes,
+        windows=windows,
+        gaps=gaps,
+        traces=renumbered(kept.traces),
+        reversals=renumbered(kept.reversals),
+    )

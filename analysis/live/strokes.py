@@ -1,21 +1,24 @@
 """Strokes as they finish: for the recorder to act on, and to keep in the recording."""
 
 import io
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from analysis.seal_forces import operation, seal_forces
 from analysis.stream.records import STROKE, WINDOW
-from analysis.survey import operation, parasitic_friction, seal_pressure
 from daq.arrays import Array
 from daq.recording.folder import whole_lines
 from daq.rig import Rig
 
 STROKE_FIELDS = [name for name in STROKE.names or () if name not in ("first", "last")]
 WINDOW_FIELDS = [name for name in WINDOW.names or () if name != "stroke"]
-HEADER = ",".join([*STROKE_FIELDS, *(f"window_{name}" for name in WINDOW_FIELDS)]) + "\n"
+COLUMNS = [*STROKE_FIELDS, *(f"window_{name}" for name in WINDOW_FIELDS)]
+HEADER = ",".join(COLUMNS) + "\n"
 
 
 @dataclass(frozen=True)
@@ -35,32 +38,46 @@ class LiveStroke:
 
 def live_strokes(rig: Rig, strokes: Array, windows: Array) -> list[LiveStroke]:
     main = windows[windows["main"] == 1]
-    across = seal_pressure(rig, main["p1"], main["p2"])
+    forces = seal_forces(rig, main, strokes["sign"])
     columns = (
         *(strokes[name] for name in ("sign", "start", "end", "travel", "leakage")),
         main["speed"],
-        abs(across),
+        abs(forces["across"]),
         np.where(
             np.isnan(main["temperature"]), rig.fluid.temperature or np.nan, main["temperature"]
         ),
-        main["friction"] - parasitic_friction(rig, abs(across)),
-        operation(rig, across, strokes["sign"]),
+        forces["friction"],
+        operation(rig, forces["across"], strokes["sign"]),
         strokes["has_gap"] + strokes["unsteady"] + strokes["open_start"] + strokes["open_end"] == 0,
     )
     return [LiveStroke(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def as_lines(strokes: Array, windows: Array) -> str:
-    """A line for each window, in SI, with its stroke's figures in front."""
+def as_lines(strokes: Array, windows: Array, columns: Sequence[str]) -> str:
+    """A line for each window, in SI, with its own and its stroke's figures as in `columns`."""
     owners = strokes[np.cumsum(windows["main"]).astype(int) - 1]
-    rows = zip(owners[STROKE_FIELDS].tolist(), windows[WINDOW_FIELDS].tolist(), strict=True)
-    return "".join(",".join(map(repr, (*stroke, *window))) + "\n" for stroke, window in rows)
+    values = [
+        windows[name.removeprefix("window_")] if name.startswith("window_") else owners[name]
+        for name in columns
+    ]
+    return "".join(",".join(map(repr, row)) + "\n" for row in np.transpose(values).tolist())
+
+
+def stored_columns(path: Path) -> list[str]:
+    """Those of a recording that is resumed. An earlier release wrote fewer."""
+    with suppress(FileNotFoundError), path.open("rb") as file:
+        names = file.readline().decode(errors="replace").strip().split(",")
+        if set(names) <= set(COLUMNS):
+            return names
+    return COLUMNS
 
 
 def read_stored(path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The strokes and the windows, as the streaming path gives them."""
     lines = whole_lines(path) or [HEADER.encode()]
     table = pd.read_csv(io.BytesIO(b"\n".join([*lines, b""])), engine="pyarrow").astype(float)
+    # A zero in any of the columns that earlier releases lacked casts no doubt on a stroke.
+    table = table.reindex(columns=COLUMNS, fill_value=0.0)
     windows = table.filter(like="window_").rename(columns=lambda name: name.removeprefix("window_"))
     windows = windows.assign(
         main=windows["main"] == 1, stroke=windows["main"].cumsum().astype(int) - 1

@@ -6,10 +6,13 @@ from matplotlib.figure import Figure
 
 from analysis.endurance import trend
 from analysis.endurance.history import History
+from analysis.levels import pressure_levels, temperature_levels
 from analysis.report import style
+from daq.units import ZERO_CELSIUS
 
 NOTABLE_REST = 3.0
 MOST_RESTARTS = 600
+MOST_STOPS = 60
 
 
 def over_distance(figure: Figure, history: History) -> None:
@@ -28,7 +31,12 @@ def over_distance(figure: Figure, history: History) -> None:
             lw=0.8,
             label=direction,
         )
-    top.plot(history.distance / 1e3, history.friction, color=style.BLUE, lw=1.8, label="both")
+    name = "both"
+    if history.reference_temperature is not None:
+        name += f", as at {history.reference_temperature - ZERO_CELSIUS:.0f} °C"
+    top.plot(history.distance / 1e3, history.friction, color=style.BLUE, lw=1.8, label=name)
+    for first, last in history.after_stops[-MOST_STOPS:] / 1e3:
+        top.axvspan(first, last, color=style.SKY, alpha=0.2, lw=0, label="after a stop")
     if (line := history.trend.line) is not None:
         ends = history.distance[[0, -1]]
         top.plot(ends / 1e3, line(ends), "--", color=style.GREY, label="later trend")
@@ -40,16 +48,48 @@ def over_distance(figure: Figure, history: History) -> None:
         distance, volume = trend.binned(history.leakage.distance, history.leakage.volume)
         below[0].plot(distance / 1e3, volume * 1e6, color=style.BLUE)
         below[0].set_ylabel("Leakage in all (ml)")
+    failure = history.failure
     for axes in (top, *below):
         for place, colour, label in (
             (history.trend.running_in, "black", "end of running-in"),
-            (history.failure, style.RED, "failure"),
+            (
+                failure and failure.distance,
+                style.RED,
+                "failure" if history.sure_failure else "suspected failure",
+            ),
         ):
             if place:
                 axes.axvline(place / 1e3, color=colour, ls=":", label=label)
     figure.axes[-1].set_xlabel("Distance (km)")
     style.top_legend(figure)
     style.fix_margins(figure)
+
+
+def wear(figure: Figure, rows: pd.DataFrame) -> None:
+    """c1 and c2 over distance, a line for each level of one fit."""
+    names = ["c1", "c2"] if rows["c2"].any() else ["c1"]
+    by_distance = rows["distance"].notna().all()
+    levels = [temperature_levels(rows["temperature"]), pressure_levels(rows["pressure"])]
+    lines = [line for _, line in rows.groupby(["seal", "direction", *levels])]
+    for axes, name in zip(style.panels(figure, len(names), height=3.4), names, strict=True):
+        for line, colour in zip(lines, style.colours(len(lines)), strict=True):
+            label = f"{line['pressure'].mean() / 1e6:.3g} MPa"
+            if levels[0].max() > 0:
+                label += f", {line['temperature'].mean() - ZERO_CELSIUS:.0f} °C"
+            if rows["seal"].nunique() > 1:
+                label += f", {style.short(line['seal'].iloc[0])}"
+            axes.errorbar(
+                line["distance"] / 1e3 if by_distance else line["age"],
+                line[name],
+                line[f"{name}_u95"].fillna(0),
+                marker=style.MARKERS[line["direction"].iloc[0]],
+                color=colour,
+                capsize=2,
+                label=label,
+            )
+        axes.set(xlabel="Distance (km)" if by_distance else "Age", ylabel=f"{name} (–)")
+        style.from_zero(axes)
+    style.top_legend(figure)
 
 
 def restarts(strokes: pd.DataFrame) -> pd.DataFrame:

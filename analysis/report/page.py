@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from analysis.curve_levels import with_levels
 from analysis.evaluation import Evaluation
-from analysis.levels import with_levels
+from analysis.flags import Flag, has
 from analysis.report import endurance_plots, point_plots, signal_plots, style, tables
 from analysis.shapes import main_direction
 
@@ -44,12 +45,14 @@ def render_page(template: str, **content: Any) -> str:
 
 def draw_sections(evaluation: Evaluation, summary: Mapping[str, Any]) -> list[Section]:
     draw = partial(style.picture, simulated=evaluation.simulated)
-    points = with_levels(evaluation.points, evaluation.tolerance)
+    of_one_age = evaluation.points[~has(evaluation.points, Flag.OTHER_AGE)]
+    points = with_levels(of_one_age, evaluation.tolerance)
     return [
         Section("Signals", list(_signals(evaluation, draw))),
         Section("Friction over speed and pressure", list(_curves(points, summary, draw))),
         Section("Stribeck diagram and coefficients", list(_stribeck(points, evaluation, draw))),
         Section("Endurance", list(_endurance(evaluation, summary, draw))),
+        Section("Wear", list(_wear(evaluation.wear, draw))),
         Section("Seals side by side", list(_seals(points, draw))),
         Section("Uncertainty", list(_uncertainty(points, draw))),
     ]
@@ -101,11 +104,22 @@ def _facts(evaluation: Evaluation, summary: Mapping[str, Any]) -> dict[str, str]
         facts["Running-in"] = _kilometres(endurance["running_in_km"])
         if endurance["failure_km"] is not None:
             facts["Failure"] = _kilometres(endurance["failure_km"])
+        elif endurance["suspected_failure_km"] is not None:
+            facts["Failure"] = _failure(endurance)
+    table = evaluation.coefficients
+    if not table.empty and has(table, Flag.ONE_OF_SEVERAL_AGES).any():
+        facts["Table is of the age"] = _kilometres(table["distance"].mean() / 1e3)
     return facts
 
 
 def _kilometres(distance: float | None, otherwise: str = "not reached") -> str:
     return otherwise if distance is None else f"{distance:.3g} km"
+
+
+def _failure(endurance: Mapping[str, Any]) -> str:
+    if endurance["suspected_failure_km"] is not None:
+        return f"suspected at {_kilometres(endurance['suspected_failure_km'])}"
+    return _kilometres(endurance["failure_km"], "none")
 
 
 def _main_rows(table: pd.DataFrame) -> pd.Series:
@@ -136,6 +150,7 @@ def _results(evaluation: Evaluation) -> Parts:
             tables.points(points),
             folded=not table.empty,
         )
+        yield Listing("What the flags mean.", tables.flags(table, points))
 
 
 def _signals(evaluation: Evaluation, draw: Draw) -> Parts:
@@ -209,7 +224,7 @@ def _endurance(evaluation: Evaluation, summary: Mapping[str, Any], draw: Draw) -
         | {
             "runs": ", ".join(row["runs"]),
             "running_in_km": _kilometres(row["running_in_km"]),
-            "failure_km": _kilometres(row["failure_km"], "none"),
+            "failure_km": _failure(row),
             "curve": _CURVES.get(row["curve"], row["trend"]),
         }
         for row in (summary["endurance"], *summary["other_endurance"])
@@ -242,6 +257,18 @@ def _endurance(evaluation: Evaluation, summary: Mapping[str, Any], draw: Draw) -
             )
 
 
+def _wear(wear: pd.DataFrame, draw: Draw) -> Parts:
+    if wear.empty:
+        return
+    rows = wear[_main_rows(wear) & (wear["fit"] == "least-squares")]
+    yield draw(
+        partial(endurance_plots.wear, rows=rows),
+        "The least-squares coefficients at each age, with 95 % intervals. Errors of the bench are "
+        "the same at every age, so a change can be real although it lies within them.",
+    )
+    yield Listing("The coefficients at each age", tables.wear(rows), folded=True)
+
+
 def _seals(points: pd.DataFrame, draw: Draw) -> Parts:
     points = main_direction(points.dropna(subset=["friction", "speed"]))
     shared = points.groupby(["temperature_level", "pressure_level"])["seal"].nunique()
@@ -255,7 +282,7 @@ def _uncertainty(points: pd.DataFrame, draw: Draw) -> Parts:
         yield draw(
             partial(point_plots.budget, points=points),
             "The budget, averaged over speeds. Each bar is split by its sources' shares of the "
-            "variance. Errors common to the two directions cancel in “both”.",
+            "variance. An error cancels in “both” so far as it is the same in the two directions.",
         )
     elif points["friction_u"].notna().any():
         yield "No sensor's accuracy is stated, so the uncertainties are those of scatter alone."

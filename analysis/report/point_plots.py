@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis import uncertainty
-from analysis.coefficients import NOT_FITTED, fits_of
-from analysis.flags import has
+from analysis.coefficients import fit_to_use, fits_of
 from analysis.report import style
 from daq.units import ZERO_CELSIUS
 
@@ -59,7 +58,7 @@ def friction_curves(figure: Figure, points: pd.DataFrame, over: str) -> None:
 
 def stribeck(figure: Figure, points: pd.DataFrame, table: pd.DataFrame, main: pd.Index) -> None:
     """A panel for each level: its points, both fits of the `main` rows, and the other envelopes."""
-    fitted = ~has(points, NOT_FITTED)
+    fitted = fit_to_use(points)
     points = points[fitted] if fitted.any() else points
     levels = [level for _, level in points.groupby(["temperature_level", "pressure_level"])]
     levels = levels[:: -(-len(levels) // MOST_PANELS)]
@@ -155,13 +154,20 @@ def seal_comparison(figure: Figure, points: pd.DataFrame) -> None:
     style.top_legend(figure)
 
 
+def _largest_sources(variances: pd.DataFrame) -> pd.DataFrame:
+    """As many sources as there are colours, with the smallest together as the last."""
+    shares = variances.div(variances.sum(axis="columns"), axis="index").max().fillna(0)
+    largest = shares.nlargest(len(style.COLOURS) - 1).index
+    kept = variances.columns.isin(largest)
+    return variances.loc[:, kept].assign(others=variances.loc[:, ~kept].sum(axis="columns"))
+
+
 def budget(figure: Figure, points: pd.DataFrame) -> None:
     """For each pressure and direction, the uncertainty split by each source's share of variance."""
     axes = figure.subplots()
     keys = [points["pressure_level"], points["direction"]]
-    variances = (
-        (uncertainty.friction_budget(points).fillna(0) ** 2).groupby(keys).mean()[:MOST_BUDGETS]
-    )
+    variances = (uncertainty.friction_budget(points).fillna(0) ** 2).groupby(keys).mean()
+    variances = _largest_sources(variances[:MOST_BUDGETS])
     pressures = points["pressure"].groupby(points["pressure_level"]).mean()
     labels = [
         f"{pressures[level] / 1e6:.3g} MPa, {direction}" for level, direction in variances.index
@@ -180,4 +186,4 @@ def budget(figure: Figure, points: pd.DataFrame) -> None:
     axes.invert_yaxis()
     axes.set_xlabel("Standard uncertainty of friction (N)")
     style.side_legend(axes, "Source")
-    style.fix_margins(figure, left=1.7, right=1.5)
+    style.fix_margins(figure, left=1.7, right=1.7)

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.columns import COEFFICIENTS, POINTS, for_users
+from analysis.columns import COEFFICIENTS, POINTS, WEAR, for_users
+from analysis.doubts import ABOUT_PEAKS, in_words
+from analysis.flags import Flag, union
 
 MOST_ROWS = 400
 
@@ -57,9 +59,9 @@ _TEMPERATURE = {"temperature_C": "Temp. (°C)"}
 
 
 def coefficients(rows: pd.DataFrame) -> Table:
-    shown = for_users(rows, COEFFICIENTS)
-    # The flag is about the measured factors, whose own table shows it.
-    shown["flags"] = shown["flags"].str.replace(r";?zero-unverified", "", regex=True)
+    # These flags are about the measured factors, whose own table shows them.
+    own_flags = rows["flags"] & ~int(Flag.ZERO_UNVERIFIED | ABOUT_PEAKS)
+    shown = for_users(rows.assign(flags=own_flags), COEFFICIENTS)
     shown["speeds"] = _span(shown["speed_min_m_s"], shown["speed_max_m_s"])
     shown["z"] = _span(shown["Z_min"], shown["Z_max"])
     fits = {
@@ -77,14 +79,20 @@ def factors(rows: pd.DataFrame) -> Table:
     shown = for_users(rows[rows["fit"] == "envelope"], COEFFICIENTS)
     measured = {"c3_slow": "c3 below 0.05 m/s", "c3_fast": "c3 from 0.05 m/s"}
     measured |= {"c4_pump": "c4 pump", "c4_motor": "c4 motor"}
+    shown["peaks"] = shown["flags"].str.contains("peak-").map({True: "some left out", False: ""})
     shown = shown.dropna(subset=list(measured), how="all")
     unverified = shown["flags"].str.contains("zero-unverified")
     shown["zero"] = unverified.map({True: "not ruled out", False: ""})
-    return table(_records(shown), _CONDITIONS | _TEMPERATURE | measured | {"zero": "Zero error"})
+    return table(
+        _records(shown),
+        _CONDITIONS | _TEMPERATURE | measured | {"zero": "Zero error", "peaks": "Peaks"},
+    )
 
 
 def points(rows: pd.DataFrame) -> Table:
     headings = {"run": "Run"} if rows["run"].nunique() > 1 else {}
+    if rows["age"].nunique() > 1:
+        headings["distance_km"] = "At (km)"
     headings |= _CONDITIONS | {"speed_m_s": "Speed (m/s)"} | _TEMPERATURE
     headings |= {
         "strokes": "Strokes",
@@ -93,6 +101,20 @@ def points(rows: pd.DataFrame) -> Table:
     }
     headings |= {"offset_N": "Offset (N)", "mu": "μ", "Z": "Z", "flags": "Flags"}
     return table(_records(for_users(rows, POINTS)), headings)
+
+
+def flags(*tables: pd.DataFrame) -> Table:
+    """Each flag that these tables hold, in words."""
+    found = union([union(each["flags"]) for each in tables if not each.empty])
+    rows = [{"flag": flag.label, "words": text} for flag, text in in_words(found).items()]
+    return table(rows, {"flag": "Flag", "words": "Meaning"})
+
+
+def wear(rows: pd.DataFrame) -> Table:
+    headings = {"seal": "Seal"} if rows["seal"].nunique() > 1 else {}
+    headings |= {"distance_km": "Distance (km)"} | _CONDITIONS | _TEMPERATURE
+    headings |= {"c1": "c1", "c1_u95": "±\xa095\xa0%", "c2": "c2", "c2_u95": "±\xa095\xa0%"}
+    return table(_records(for_users(rows, WEAR)), headings | {"flags": "Flags"})
 
 
 def seals(rows: pd.DataFrame) -> Table:
@@ -136,6 +158,7 @@ def runs(found: Sequence[Mapping[str, Any]]) -> Table:
     headings |= {
         "distance_km": "Distance (km)",
         "zero_offset_N": "Zero offset (N)",
+        "unmeasured_load_N": "Unmeasured load (N)",
         "gap_count": "Time gaps",
     }
     return table(found, headings)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from analysis.stream import records as row
+from analysis.stream.binning import INTERVAL
 from analysis.stream.records import AT_END, AT_GAP, FILTERED, INSIDE, NO_BINS, PAUSE, Signals
 from daq.arrays import Array
 from daq.compiled import compiled, inlined
@@ -20,7 +21,9 @@ REACH = 8
 
 
 class ForceBalance:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, interval: float = INTERVAL) -> None:
+        """`interval` is the time that a bin covers."""
+        self._interval = interval
         bench = rig.bench
         mass = bench.mass or 0.0
         weight = mass * GRAVITY * math.sin(bench.incline)
@@ -48,7 +51,9 @@ class ForceBalance:
                 self._held = bins
                 return earlier
             self._usual_step = float(np.median(np.diff(bins["time"][:WARM_UP])))
-        radius = 2 if self._usual_step < 0.0075 else 1 if self._usual_step < 0.03 else 0
+        # Where samples are further apart than the bins, a narrower filter covers the same time.
+        bins_per_step = self._usual_step / self._interval
+        radius = 2 if bins_per_step < 1.875 else 1 if bins_per_step < 7.5 else 0
         room = np.empty((len(FILTERED), len(earlier) + len(bins)))
         after_gap, repaired = np.zeros((2, len(bins)), bool)
         settings = (self._usual_step, radius, self._spike, self._terms)

@@ -13,6 +13,7 @@ from daq.compiled import compiled
 from daq.errors import InputError
 
 INTERVAL = 0.004
+"""Seconds that a bin covers, unless strokes are so quick that they need less."""
 # Samples at round rates would fall on the intervals' edges, where rounding picks their side.
 EDGE_SHIFT = 1e-4
 SPARE = 32
@@ -27,8 +28,11 @@ Row = tuple[float, float, float, float, float]
 
 
 class Binner:
-    def __init__(self, origin: float, calibrations: Mapping[str, Calibration]) -> None:
+    def __init__(
+        self, origin: float, calibrations: Mapping[str, Calibration], interval: float = INTERVAL
+    ) -> None:
         """Signals that have no calibration are in SI already."""
+        self._interval = interval
         each = [calibrations.get(role, Calibration(1.0, 0.0, "")) for role in (*_NEEDED, *_SLOW)]
         self._scales = (1.0, *(float(calibration.scale) for calibration in each))
         self._shifts = (0.0, *(float(calibration.shift) for calibration in each))
@@ -57,10 +61,16 @@ class Binner:
         signals += [block.get(role, np.empty(0, np.float32)) for role in _SLOW]
         # Widening single floats beforehand would take longer than all of the averaging.
         kind = np.result_type(np.float32, *signals)
-        inputs = (time, tuple(_plain(each, kind) for each in signals), self._scales, self._shifts)
+        inputs = (
+            time,
+            tuple(_plain(each, kind) for each in signals),
+            self._scales,
+            self._shifts,
+            self._interval,
+        )
         # The first and last time nearly always tell how much room is enough.
         span = abs(float(time[-1]) - float(time[0])) if len(time) else 0.0
-        for room in (int(np.fmin(span / INTERVAL + 3, len(time))), len(time)):
+        for room in (int(np.fmin(span / self._interval + 3, len(time))), len(time)):
             state, bins = self._state.copy(), np.empty((len(BINNED), SPARE + room + 1))
             stop, backwards, first, sums = _bin(state, self._first, self._sums, bins, *inputs)
             if stop < bins.shape[1]:
@@ -103,6 +113,7 @@ def _bin(
     signals: tuple[Array, ...],
     scales: tuple[float, ...],
     shifts: tuple[float, ...],
+    interval: float,
 ) -> tuple[int, int, Row, Row]:
     """Returns the column after the last bin, the row at which time ran backwards or −1, and the
     open interval's first row and sums. It gives up when `bins` is full."""
@@ -144,7 +155,7 @@ def _bin(
             # Adding zero widens single floats.
             first = (now - origin, position + 0.0, p1 + 0.0, p2 + 0.0, load + 0.0)
             sums, count = (0.0, 0.0, 0.0, 0.0, 0.0), 1.0
-            bin_end = (np.floor(first[0] / INTERVAL + EDGE_SHIFT) + 1 - EDGE_SHIFT) * INTERVAL
+            bin_end = (np.floor(first[0] / interval + EDGE_SHIFT) + 1 - EDGE_SHIFT) * interval
         # Slow channels often have a value in only some of the rows.
         if len(temperatures) and np.isfinite(temperatures[i]):
             state.temperature = temperatures[i]

@@ -9,11 +9,14 @@ from analysis.stream.records import INSIDE, JITTER_PER_NOISE
 from daq.arrays import Array
 from daq.compiled import inlined, summing
 
+Weights = tuple[float, float]
+
 PARTS = 8
 PEAK_NOISE = 0.01
 """Friction is averaged until its noise is this share of it, or the maximum would be noise."""
 WIDEST_PEAK_AVERAGE = 0.02
 """As a share of the stroke's time."""
+AROUND_PEAK = 0.02
 
 
 @summing
@@ -27,8 +30,19 @@ def _mean(samples: Array, signal: int, first: int, stop: int) -> float:
     return weighted / total
 
 
+@summing
+def _pressure_spread(samples: Array, first: int, stop: int, weights: Weights, mean: float) -> float:
+    p1, p2, squares = samples[row.P1, first:stop], samples[row.P2, first:stop], 0.0
+    for i in range(len(p1)):
+        squares += (weights[0] * p1[i] + weights[1] * p2[i] - mean) ** 2
+    return float(np.sqrt(squares / len(p1)))
+
+
 @inlined
-def fill_window(samples: Array, first: int, stop: int, sign: float, window: Any) -> None:
+def fill_window(
+    samples: Array, first: int, stop: int, sign: float, weights: Weights, window: Any
+) -> None:
+    """`weights` are those of p1 and p2 in the pressure across the seal."""
     window.start, window.end = samples[row.TIME, first], samples[row.TIME, stop - 1]
     window.speed = abs(_mean(samples, row.SPEED, first, stop))
     window.friction = sign * _mean(samples, row.FRICTION, first, stop)
@@ -36,11 +50,17 @@ def fill_window(samples: Array, first: int, stop: int, sign: float, window: Any)
     window.load = _mean(samples, row.LOAD, first, stop)
     window.acceleration = _mean(samples, row.ACCELERATION, first, stop)
     window.temperature = _mean(samples, row.TEMPERATURE, first, stop)
-    count, scatter = stop - first, 0.0
+    across = weights[0] * window.p1 + weights[1] * window.p2
+    window.pressure_spread = _pressure_spread(samples, first, stop, weights, across)
+    count, scatter, moment = stop - first, 0.0, 0.0
     parts = min(PARTS, count)
     for part in range(parts):
         a, b = first + part * count // parts, first + (part + 1) * count // parts
-        scatter += (sign * _mean(samples, row.FRICTION, a, b) - window.friction) ** 2
+        deviation = sign * _mean(samples, row.FRICTION, a, b) - window.friction
+        scatter += deviation**2
+        moment += deviation * (part - (parts - 1) / 2)
+    # This is the slope of the straight line through the parts' means, times their number.
+    window.friction_change = 12 * moment / (parts**2 - 1)
     window.friction_noise = np.sqrt(scatter / (parts - 1) / parts)
     early, late = first + count // parts, first + (parts - 1) * count // parts
     window.p1_change = _mean(samples, row.P1, late, stop) - _mean(samples, row.P1, first, early)
@@ -50,20 +70,37 @@ def fill_window(samples: Array, first: int, stop: int, sign: float, window: Any)
 @inlined
 def peak_friction(
     start: Array, edges: Array, steady: Array, sign: float, level: float, stroke_length: int
-) -> float:
-    """The greatest of the frictions `start`; those in `steady` tell how noisy they are."""
-    width = 1
+) -> tuple[float, int, float]:
+    """The greatest of the frictions `start`, its index, and the noise that is left in it.
+
+    The frictions in `steady` tell how noisy they are.
+    """
+    width, noise = 1, _noise(steady, 1) if len(steady) > 1 else 0.0
     widest = min(WIDEST_PEAK_AVERAGE * stroke_length, len(start), len(steady) / 4)
-    while 2 * width <= widest and _noise(steady, width) > PEAK_NOISE * abs(level):
+    while 2 * width <= widest and noise > PEAK_NOISE * abs(level):
         width *= 2
-    peak, total = -np.inf, 0.0
+        noise = _noise(steady, width)
+    peak, place, total = -np.inf, 0, 0.0
     for i in range(len(start)):
         if edges[i] != INSIDE and i > 0 and edges[i - 1] != INSIDE:
-            return np.nan
+            return np.nan, 0, noise
         total += sign * (start[i] - start[i - width] if i >= width else start[i])
-        if i >= width - 1:
-            peak = max(peak, total)
-    return float(peak / width)
+        if i >= width - 1 and total > peak:
+            peak, place = total, i - width // 2
+    return float(peak / width), place, noise
+
+
+@inlined
+def force_swing(samples: Array, first: int, stop: int) -> float:
+    """How far the load changes over these samples, or the force that it balances, if more."""
+    load, friction = samples[row.LOAD, first:stop], samples[row.FRICTION, first:stop]
+    least_load = least_drive = np.inf
+    most_load = most_drive = -np.inf
+    for i in range(len(load)):
+        drive = load[i] + friction[i]
+        least_load, most_load = min(least_load, load[i]), max(most_load, load[i])
+        least_drive, most_drive = min(least_drive, drive), max(most_drive, drive)
+    return max(most_load - least_load, most_drive - least_drive)
 
 
 @summing

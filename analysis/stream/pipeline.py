@@ -7,18 +7,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.stream.balance import ForceBalance
-from analysis.stream.binning import Binner
+from analysis.stream.binning import INTERVAL, Binner
 from analysis.stream.clipping import ClipWatch
 from analysis.stream.records import Signals
+from analysis.stream.reversals import Reversals
 from analysis.stream.sketch import Outline, Traces
 from analysis.stream.strokes import Finished, StrokeFinder
+from analysis.stream.timing import DelayCompensation, HoldBridge
 from daq.arrays import Array, Block
 from daq.calibration import Calibration
-from daq.channels import FORCE_ROLES
+from daq.channels import FORCE_ROLES, ROLES
 from daq.rig import Rig
 
 if TYPE_CHECKING:
     import pandas as pd
+
+BINS_PER_STROKE = 25
+"""With fewer, the filter takes more than 1 % off the speed of a crank's stroke."""
+FEWEST_QUICK_STROKES = 6
+SHORTEST_INTERVAL = INTERVAL / 32
 
 
 @dataclass(frozen=True)
@@ -36,10 +43,26 @@ class Streamed:
     stuck: list[str]
     outline: Outline
     traces: dict[int, Array]
+    reversals: dict[int, Array]
+    position_update: float
+    """Seconds between new values of a position that was held in between; 0 if it was not."""
 
     @property
     def duration(self) -> float:
         return float(self.outline.extremes("time")[1].max(initial=0.0))
+
+    def finer_averaging(self) -> float | None:
+        """The seconds that a bin should cover, if strokes were too quick for the usual bins."""
+        strokes = self.strokes
+        whole = strokes["open_start"] + strokes["open_end"] == 0
+        # The rebounds and dither between long strokes are not worth it.
+        full_length = strokes["travel"] > 0.3 * strokes["travel"].rolling(9, 1, center=True).max()
+        durations = (strokes["end"] - strokes["start"])[whole & full_length]
+        quick = durations[durations < BINS_PER_STROKE * INTERVAL]
+        if len(quick) < FEWEST_QUICK_STROKES:
+            return None
+        wanted = max(quick.quantile(0.1) / BINS_PER_STROKE, SHORTEST_INTERVAL)
+        return float(INTERVAL / 2 ** np.ceil(np.log2(INTERVAL / wanted)))
 
 
 class Pipeline:
@@ -56,15 +79,21 @@ class Pipeline:
         `origin` or the first sample. Only if it `keeps` can it `finish`."""
         calibrations, self._keeps = calibrations or {}, keeps
         limits = {role: each.limits for role, each in calibrations.items() if each.limits}
-        self._binner, self._balance = Binner(origin, calibrations), ForceBalance(rig)
-        self._finder = StrokeFinder(rig.analysis)
+        interval = rig.analysis.averaging or INTERVAL
+        self._binner = Binner(origin, calibrations, interval)
+        self._holds = HoldBridge()
+        self._delays = DelayCompensation(
+            {role: channel.delay for role, channel in rig.channels.items() if role in ROLES}
+        )
+        self._balance = ForceBalance(rig, interval)
+        self._finder = StrokeFinder(rig.analysis, rig.seal_pressure_weights)
         measured = [role for role, channel in rig.channels.items() if channel.column is not None]
         self._watches = [
             ClipWatch(role, limits.get(role))
             for role in measured
             if role in FORCE_ROLES or (role == "position" and role in limits)
         ]
-        self._outline, self._traces = Outline(), Traces()
+        self._outline, self._traces, self._reversals = Outline(), Traces(), Reversals()
         self._strokes: list[Array] = []
         self._windows: list[Array] = []
 
@@ -87,6 +116,7 @@ class Pipeline:
         return {watch.role: watch.intervals() for watch in self._watches}
 
     def advance(self, bins: Signals, last: bool = False) -> tuple[Signals, Finished]:
+        bins = self._delays.feed(self._holds.feed(bins, last))
         held = self._finder.held
         finished = self._finder.feed(self._balance.feed(bins, last, held), last)
         samples = finished.samples.part(len(held))
@@ -94,6 +124,7 @@ class Pipeline:
             self._outline.feed(samples)
         if self._keeps and (len(finished.strokes) or last):
             self._traces.feed(finished)
+            self._reversals.feed(finished)
             self._strokes.append(finished.strokes)
             self._windows.append(finished.windows)
         return samples, finished
@@ -102,10 +133,11 @@ class Pipeline:
         import pandas as pd
 
         self.flush()
+        strokes = pd.DataFrame(np.concatenate(self._strokes)).drop(columns=["first", "last"])
         windows = pd.DataFrame(np.concatenate(self._windows))
         any_noisy = any(watch.noisy for watch in self._watches)
         return Streamed(
-            strokes=pd.DataFrame(np.concatenate(self._strokes)).drop(columns=["first", "last"]),
+            strokes=strokes,
             windows=windows.astype({"stroke": int, "main": bool}),
             rows=self._binner.rows,
             dropped_rows=self._binner.dropped,
@@ -116,4 +148,6 @@ class Pipeline:
             stuck=[watch.role for watch in self._watches if watch.constant and any_noisy],
             outline=self._outline,
             traces=self._traces.by_stroke,
+            reversals=self._reversals.excerpts,
+            position_update=self._holds.update_period(strokes["travel"].sum()),
         )

@@ -67,14 +67,19 @@ JITTER_PER_NOISE = 20**0.5
 """The third difference of white noise is this many times as large as the noise."""
 
 STROKE = record_type(
-    "first last sign start end travel peak leakage has_gap open_start open_end unsteady stick_slip"
+    "first last sign start end travel peak leakage has_gap open_start open_end unsteady stick_slip "
+    "ringing swept sample_step swing_at_peak swing_at_start peak_noise"
 )
 """first and last index the samples, and sign is 1 on extension. open_start and open_end tell
-that the data started or stopped while the rod moved."""
+that the data started or stopped while the rod moved. swing_at_peak is how far the load or the
+pressure force changed within 20 ms of the peak, and swing_at_start how far they changed in all the
+time in which the peak was looked for. peak_noise is the standard deviation of the friction that it
+is the greatest of."""
 
 WINDOW = record_type(
     "stroke main start end speed friction friction_noise p1 p2 p1_change p2_change load "
-    "acceleration temperature"
+    "acceleration temperature friction_change pressure_spread"
 )
 """Means over a steady window. main marks the one at mid-stroke, friction opposes the motion,
-and friction_noise is the standard error of its mean."""
+and friction_noise is the standard error of its mean. The changes are from the window's start to
+its end. pressure_spread is the standard deviation of the pressure across the seal."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.stream.speed_patterns import RINGING_SWING, ringing_turns, sweep_windows, whole_swings
 from daq.arrays import Array
 from daq.compiled import inlined, inner
 
@@ -15,37 +16,104 @@ STEADY_SPREAD = 1.25
 """Wide enough for the middle half of a crank's stroke."""
 STEEPEST_PLATEAU = 0.6
 """Relative change of speed per stroke time. A crank passes it 11° from its peak."""
+SWEEP_PLATEAU_SHARE = 0.35
+"""A stroke that spends more than this share of its time on plateaus is no sweep."""
+RINGING_SLICES = 64
+
+STEADY, RINGING, SWEPT, UNSTEADY = range(4)
+"""The patterns of a stroke's speed."""
 
 
 @inner
-def steady_windows(time: Array, travel: Array, share: float) -> tuple[Array, bool]:
-    """The first and last sample of each window, mid-stroke's first; and whether that is steady."""
+def steady_windows(time: Array, travel: Array, share: float, noise: float) -> tuple[Array, int]:
+    """The first and last sample of each window, mid-stroke's first; and the pattern of the speed.
+
+    `share` is the middle part of the travel that is averaged, and `noise` that of the position.
+    """
     low = reach(travel, 0.5 - share / 2)
     high = max(reach(travel, 0.5 + share / 2) - 1, low)
     windows = np.empty((MOST_PLATEAUS + 1, 2), np.int64)
-    count, slowest, fastest = _plateaus(time, travel, windows)
-    speeds = slice_speeds(time[low : high + 1], travel[low : high + 1], 7)
-    least, most = np.inf, 0.0
-    for speed in speeds:
-        least, most = min(least, speed), max(most, speed)
-    even = 0 < most < STEADY_SPREAD * least
+    speeds = _quiet_speeds(time, travel)
+    count, slowest, fastest = _plateaus(len(time), speeds, windows)
+    even = _is_even(slice_speeds(time[low : high + 1], travel[low : high + 1], 7))
     # The crests and troughs of a wavering speed are no plateaus of their own.
     several = count > 1 and fastest > (WAVERING if even else DISTINCT_SPEEDS) * slowest
-    if count == 0 or (even and not several):
+    if even and not several:
         windows[0, 0], windows[0, 1] = low, high
-        return windows[:1], even
+        return windows[:1], STEADY
 
-    middle, main, nearest = (travel[0] + travel[-1]) / 2, 0, np.inf
+    turns = _turns(time, travel, noise)
+    if len(turns) and not _steps_between_plateaus(time, travel, windows[:count], turns):
+        windows[0, 0], windows[0, 1] = whole_swings(turns, travel, low, high)
+        return windows[:1], RINGING
+    on_plateaus = 0
     for k in range(count):
+        on_plateaus += windows[k, 1] - windows[k, 0]
+    if not even and on_plateaus < SWEEP_PLATEAU_SHARE * len(time):
+        swept = sweep_windows(time, travel, speeds)
+        if len(swept):
+            _put_middle_first(swept, travel)
+            return swept, SWEPT
+    if count == 0:
+        windows[0, 0], windows[0, 1] = low, high
+        return windows[:1], UNSTEADY
+
+    _put_middle_first(windows[:count], travel)
+    first, last = windows[0, 0], windows[0, 1]
+    if 2 * (min(last, high) - max(first, low)) >= min(last - first, high - low):
+        windows[0, 0], windows[0, 1] = max(first, low), min(last, high)
+    return windows[: count if several else 1], STEADY
+
+
+@inlined
+def _is_even(speeds: Array) -> bool:
+    least, most = np.inf, 0.0
+    for k in range(len(speeds)):
+        least, most = min(least, speeds[k]), max(most, speeds[k])
+    return 0 < most < STEADY_SPREAD * least
+
+
+@inlined
+def _steps_between_plateaus(time: Array, travel: Array, plateaus: Array, turns: Array) -> bool:
+    """Whether a second speed is held for longer than a crest of this ringing could last."""
+    half_period = len(time)
+    for k in range(1, len(turns)):
+        half_period = min(half_period, turns[k] - turns[k - 1])
+    longest_speed = np.nan
+    for k in range(len(plateaus)):
+        first, last = plateaus[k, 0], plateaus[k, 1]
+        speed = (travel[last] - travel[first]) / (time[last] - time[first])
+        if k == 0:
+            longest_speed = speed
+        distinct = max(speed, longest_speed) > DISTINCT_SPEEDS * min(speed, longest_speed)
+        if distinct and last - first > half_period:
+            return True
+    return False
+
+
+@inlined
+def _put_middle_first(windows: Array, travel: Array) -> None:
+    middle, main, nearest = (travel[0] + travel[-1]) / 2, 0, np.inf
+    for k in range(len(windows)):
         distance = max(travel[windows[k, 0]] - middle, middle - travel[windows[k, 1]])
         if distance < nearest:
             main, nearest = k, distance
-    first, last = windows[main, 0], windows[main, 1]
-    if 2 * (min(last, high) - max(first, low)) >= min(last - first, high - low):
-        first, last = max(first, low), min(last, high)
-    windows[main, 0], windows[main, 1] = windows[0, 0], windows[0, 1]
-    windows[0, 0], windows[0, 1] = first, last
-    return windows[: count if several else 1], True
+    for side in range(2):
+        windows[0, side], windows[main, side] = windows[main, side], windows[0, side]
+
+
+@inner
+def _turns(time: Array, travel: Array, noise: float) -> Array:
+    """The samples at the crests and troughs of a speed that rings; none if it does not."""
+    slices = max(min(RINGING_SLICES, len(time) // 3), 1)
+    per_slice, duration = len(time) / slices, time[-1] - time[0]
+    mean_speed = (travel[-1] - travel[0]) / duration
+    speed_noise = noise * np.sqrt(2 / per_slice) * slices / duration
+    swing = max(RINGING_SWING * mean_speed, 8 * speed_noise)
+    turns = ringing_turns(slice_speeds(time, travel, slices), swing)
+    for k in range(len(turns)):
+        turns[k] = int((turns[k] + 1) * per_slice)
+    return turns
 
 
 @inlined
@@ -102,9 +170,8 @@ def _quiet_speeds(time: Array, travel: Array) -> Array:
 
 
 @inner
-def _plateaus(time: Array, travel: Array, windows: Array) -> tuple[int, float, float]:
+def _plateaus(samples: int, speeds: Array, windows: Array) -> tuple[int, float, float]:
     """Fills `windows`, longest plateau first. Returns their count, least and greatest speed."""
-    speeds = _quiet_speeds(time, travel)
     taken = np.zeros(len(speeds) + 1)
     count, slowest, fastest = 0, np.inf, 0.0
     while True:
@@ -125,7 +192,7 @@ def _plateaus(time: Array, travel: Array, windows: Array) -> tuple[int, float, f
             taken[k] = speed
         if slope < STEEPEST_PLATEAU and not shoulder:
             # Friction and the drive both need a moment to settle at a new speed.
-            per_slice = len(time) / (len(speeds) + 1)
+            per_slice = samples / (len(speeds) + 1)
             windows[count, 0] = int((first + 0.5 + 0.2 * (stop - first)) * per_slice)
             windows[count, 1] = int((stop + 0.5 - 0.05 * (stop - first)) * per_slice) - 1
             count, slowest, fastest = count + 1, min(slowest, speed), max(fastest, speed)

@@ -15,9 +15,16 @@ from analysis.stream.legs import (
     onsets,
     standstills,
 )
-from analysis.stream.measure import fill_window, peak_friction, sticks_and_slips
+from analysis.stream.measure import (
+    AROUND_PEAK,
+    Weights,
+    fill_window,
+    force_swing,
+    peak_friction,
+    sticks_and_slips,
+)
 from analysis.stream.records import AT_END, AT_GAP, NO_SAMPLES, STROKE, WINDOW, Signals
-from analysis.stream.steady import reach, steady_windows
+from analysis.stream.steady import RINGING, SWEPT, UNSTEADY, reach, steady_windows
 from daq.arrays import Array
 from daq.compiled import compiled, inner
 from daq.rig import Settings
@@ -41,8 +48,9 @@ class Finished:
 class StrokeFinder:
     """Holds samples only back to the start of the leg in progress."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, seal_weights: Weights = (1.0, 0.0)) -> None:
+        """`seal_weights` are those of p1 and p2 in the pressure across the seal."""
+        self._settings, self._seal_weights = settings, seal_weights
         self.held = NO_SAMPLES
         self._search = np.zeros(1, SEARCH)
         self.count = 0
@@ -64,7 +72,7 @@ class StrokeFinder:
         # No stroke or window has fewer than two samples of its own.
         room = len(samples) if len(legs) else 0
         strokes, windows = np.empty(room, STROKE), np.empty(room, WINDOW)
-        rules = self._settings.steady_share, self._settings.standstill
+        rules = self._settings.steady_share, self._settings.standstill, self._seal_weights
         counts = measure_legs(samples.table, samples.first, legs, strokes, windows, *rules)
         return strokes[: counts[0]].copy(), windows[: counts[1]].copy()
 
@@ -78,6 +86,7 @@ def measure_legs(
     windows: Any,
     steady_share: float,
     standstill: float,
+    weights: Weights,
 ) -> tuple[int, int]:
     """Legs and strokes count their samples from the column `offset`."""
     stroke_count = window_count = 0
@@ -96,7 +105,14 @@ def measure_legs(
             stroke.first, stroke.last = leg.first + first, leg.first + stop - 1
             free = windows[window_count:]
             added = _measure_stroke(
-                samples, origin + first, travel[first:stop], leg, stroke, free, steady_share
+                samples,
+                origin + first,
+                travel[first:stop],
+                leg,
+                stroke,
+                free,
+                steady_share,
+                weights,
             )
             for _ in range(added):
                 windows[window_count].stroke = stroke_count
@@ -107,7 +123,14 @@ def measure_legs(
 
 @inner
 def _measure_stroke(
-    samples: Array, origin: int, travel: Array, leg: Any, stroke: Any, windows: Any, share: float
+    samples: Array,
+    origin: int,
+    travel: Array,
+    leg: Any,
+    stroke: Any,
+    windows: Any,
+    share: float,
+    weights: Weights,
 ) -> int:
     """`travel` covers one stroke and some of the rest around it, from the column `origin` of
     `samples`. Returns the count of windows."""
@@ -124,22 +147,35 @@ def _measure_stroke(
         gaps += moving[i] == AT_GAP
     stroke.has_gap = gaps > 0
 
-    bounds, steady = steady_windows(time[first : last + 1], travel[first : last + 1], share)
+    bounds, pattern = steady_windows(
+        time[first : last + 1], travel[first : last + 1], share, leg.noise
+    )
     for k in range(len(bounds)):
         low, high = origin + first + bounds[k, 0], origin + first + bounds[k, 1] + 1
-        fill_window(samples, low, high, leg.sign, windows[k])
+        fill_window(samples, low, high, leg.sign, weights, windows[k])
         windows[k].main = k == 0
     main, low, high = windows[0], first + bounds[0, 0], first + bounds[0, 1] + 1
     stroke.stick_slip = sticks_and_slips(samples, origin + low, origin + high, leg.sign, main)
-    stroke.unsteady = len(moving) < FEWEST_SAMPLES or not (steady or stroke.stick_slip)
+    stroke.unsteady = len(moving) < FEWEST_SAMPLES or (
+        pattern == UNSTEADY and not stroke.stick_slip
+    )
+    stroke.ringing = pattern == RINGING and not stroke.stick_slip
+    stroke.swept = pattern == SWEPT
+    stroke.sample_step = (stroke.end - stroke.start) / max(last - first, 1)
     stroke.leakage = samples[row.LEAKAGE, origin + last]
 
     lead = first
     while lead > 0 and time[first] - time[lead] < PEAK_LEAD - 1e-6:
         lead -= 1
     start = slice(lead, first + reach(travel[first : last + 1], PEAK_SHARE) + 1)
-    peak = peak_friction(
+    peak, place, stroke.peak_noise = peak_friction(
         friction[start], edge[start], friction[low:high], leg.sign, main.friction, len(moving)
     )
     stroke.peak = np.nan if stroke.open_start else peak
+    around = max(int(AROUND_PEAK / max(stroke.sample_step, 1e-6) + 0.6), 1)
+    place += origin + lead
+    stroke.swing_at_peak = force_swing(
+        samples, max(place - around, origin), min(place + around + 1, end)
+    )
+    stroke.swing_at_start = force_swing(samples, origin + start.start, origin + start.stop)
     return len(bounds)

@@ -14,6 +14,7 @@ from analysis.stream.clipping import ClipWatch
 from analysis.stream.legs import LEG
 from analysis.stream.records import NO_SAMPLES
 from analysis.stream.sketch import Outline
+from analysis.stream.timing import HoldBridge
 from daq.compiled import is_on_disk
 from daq.rig import Rig, Settings
 
@@ -32,6 +33,7 @@ def warm_up(rig: Rig) -> None:
     helper = head_start()
     for kind in (np.float32, np.float64):
         bins = Binner(0.0, {}).feed({"time": np.arange(100.0), "position": np.zeros(100, kind)})
+    bins = HoldBridge().feed(bins, False)
     ClipWatch("load", None).feed(bins)
     Outline().feed(ForceBalance(rig).feed(bins, False, NO_SAMPLES))
     strokes.StrokeFinder(Settings()).find_legs(NO_SAMPLES, False)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from daq.arrays import Array, Block
-from daq.simulator.motion import CrankStroke, RampedStroke
+from daq.simulator.motion import CrankStroke, RampedStroke, RingingStroke, Stroke, SweptStroke
 from daq.simulator.seal import SimulatedSeal
 from daq.simulator.sensors import Sensors
+from daq.simulator.troubles import Troubles
 
 TANK_PRESSURE = 2e5
 PRESSURE_LAG = 0.05
@@ -27,6 +28,20 @@ class Step:
     speed: float
     cycles: int
     temperature: float = ZERO_CELSIUS + 40
+    pause: float = 0.0
+    """Seconds for which the bench and its logger are off before this step."""
+
+
+@dataclass(frozen=True)
+class _Motion:
+    """One stroke: its direction and set speed, and then its course, counted in that direction."""
+
+    sign: int
+    cruise: float
+    travel: Array
+    speed: Array
+    acceleration: Array
+    distance_before: float
 
 
 def grid(pressures: Iterable[float], speeds: Iterable[float], cycles: int) -> list[Step]:
@@ -43,7 +58,7 @@ def oil_viscosity(temperature: float) -> float:
 
 @dataclass(frozen=True)
 class SimulatedBench:
-    """A differential cylinder with one piston seal. All SI."""
+    """A differential cylinder with one piston seal, or a housing with one rod seal. All SI."""
 
     bore: float = 0.063
     rod: float = 0.036
@@ -64,49 +79,107 @@ class SimulatedBench:
     seal: SimulatedSeal = field(default_factory=SimulatedSeal)
     sensors: Sensors = field(default_factory=Sensors)
     seed: int = 0
+    housing: bool = False
+    troubles: Troubles = field(default_factory=Troubles)
 
     def run(self, steps: Iterable[Step]) -> Iterator[Block]:
         """Yield the sensors' readings, a stroke at a time and as fast as they can be made."""
-        random = np.random.default_rng(self.seed)
-        clock, strokes, chambers = 0.0, 0, (TANK_PRESSURE, TANK_PRESSURE)
+        random, troubles = np.random.default_rng(self.seed), self.troubles
+        clock, restarted, strokes, chambers = 0.0, -math.inf, 0, (TANK_PRESSURE, TANK_PRESSURE)
         for step in steps:
             pressure, speed = np.array([step.pressure, step.speed]) * (
                 1 + random.uniform(-self.wander, self.wander, 2)
             )
+            if step.pause:
+                clock = restarted = clock + step.pause
             for index in range(2 * step.cycles):
                 sign = -1 if index % 2 else 1
-                drive = (CrankStroke if self.crank else RampedStroke)(
-                    self.stroke, speed * (self.retract_speed_ratio if sign < 0 else 1)
-                )
+                cruise = speed * (self.retract_speed_ratio if sign < 0 else 1)
+                drive = self._drive(cruise)
                 lead = self.dwell / 2 + (SETTLING_TIME if index == 0 else 0)
                 end = clock + lead + drive.duration + self.dwell / 2
                 samples = (math.ceil(moment * self.sample_rate) for moment in (clock, end))
                 time = np.arange(*samples) / self.sample_rate
-                targets = (TANK_PRESSURE + pressure, TANK_PRESSURE)
-                if self.double_acting and sign < 0:
-                    targets = targets[::-1]
+                targets = self._set_points(pressure, cruise, sign)
                 p1, p2 = (
                     self.chamber(time, clock, start, target)
                     for start, target in zip(chambers, targets, strict=True)
                 )
                 travel, pace, acceleration = drive.state(time - clock - lead)
-                distance = strokes * self.stroke + travel
-                # The hyperbola has no limit at rest, so the film is taken to outlast the slow ends.
-                film_speed = np.maximum(pace, (0.8 if self.crank else 1.0) * drive.speed)
-                friction = self.friction(
-                    p1 - p2,
-                    sign * pace,
-                    drive.speed,
-                    film_speed,
-                    travel,
-                    distance,
-                    step.temperature,
+                factor = troubles.raised_by_stop(clock - restarted)
+                if troubles.scatter:
+                    factor *= 1 + random.normal(0, troubles.scatter)
+                motion = _Motion(sign, cruise, travel, pace, acceleration, strokes * self.stroke)
+                oil = troubles.oil_temperature(step.temperature, clock)
+                yield self.measured(
+                    time, self._truth(motion, p1, p2, pressure, oil, factor), random
                 )
-                position = travel if sign > 0 else self.stroke - travel
-                truth = self.signals(p1, p2, position, sign * acceleration, friction, distance)
-                truth["temperature"] = np.full(len(time), step.temperature)
-                yield self.measured(time, truth, random)
                 clock, strokes, chambers = end, strokes + 1, targets
+
+    def _drive(self, speed: float) -> Stroke:
+        if self.crank:
+            return CrankStroke(self.stroke, speed)
+        plain, troubles = RampedStroke(self.stroke, speed), self.troubles
+        if troubles.ringing:
+            return RingingStroke(plain, troubles.ringing, troubles.ringing_frequency)
+        return plain if troubles.sweep == 1 else SweptStroke(plain, troubles.sweep)
+
+    def _set_points(self, pressure: float, speed: float, sign: int) -> tuple[float, float]:
+        """What p1 and p2 head for."""
+        troubles = self.troubles
+        pressure *= 1 - troubles.sag * speed
+        pressure *= troubles.retract_pressure_ratio if sign < 0 else 1
+        if self.housing:
+            return pressure, 0.0
+        if troubles.lifts_weight:
+            return pressure, TANK_PRESSURE + (troubles.valve_drop * speed if sign < 0 else 0.0)
+        if self.double_acting and sign < 0:
+            return TANK_PRESSURE, TANK_PRESSURE + pressure
+        return TANK_PRESSURE + pressure, TANK_PRESSURE
+
+    def _truth(
+        self, motion: _Motion, p1: Array, p2: Array, pressure: float, oil: float, factor: float
+    ) -> Block:
+        """The signals of one stroke. The seal has `factor` times its usual friction."""
+        sign, travel = motion.sign, motion.travel
+        distance = motion.distance_before + travel
+        # The hyperbola has no limit at rest, so the film is taken to outlast the slow ends.
+        slowest = 0.8 if self.crank else 1 - self.troubles.ringing
+        film_speed = np.maximum(motion.speed, slowest * motion.cruise)
+
+        def friction_at(across: Array) -> Array:
+            velocity = sign * motion.speed
+            seal = self.friction(across, velocity, motion.cruise, film_speed, travel, distance, oil)
+            sliding = np.tanh(velocity / (0.02 * motion.cruise))
+            return np.asarray(factor * seal + self.troubles.rod_seal_friction(p2, sign) * sliding)
+
+        if self.troubles.ringing:
+            # It is the swinging pressure that drives the swinging speed.
+            swing = motion.acceleration / (2 * np.pi * self.troubles.ringing_frequency)
+            p1 = p1 * (1 + 0.2 * np.clip(swing / motion.cruise, -1, 1))
+        if self.troubles.lifts_weight:
+            piston_area, annulus_area = self.areas
+            carried = (
+                pressure * piston_area + p2 * annulus_area + self.mass * sign * motion.acceleration
+            )
+            for _ in range(4):
+                p1 = (carried + friction_at(p1 - p2)) / piston_area
+        position = travel if sign > 0 else self.stroke - travel
+        friction = friction_at(p1 - p2)
+        truth = self.signals(p1, p2, position, sign * motion.acceleration, friction, distance)
+        return truth | {"temperature": np.full(len(travel), oil)}
+
+    @property
+    def areas(self) -> tuple[float, float]:
+        """Those on which p1 and p2 push the rod."""
+        if self.housing:
+            return 0.0, 0.0
+        piston_area = np.pi / 4 * self.bore**2
+        return piston_area, piston_area - np.pi / 4 * self.rod**2
+
+    @property
+    def sliding_diameter(self) -> float:
+        return self.rod if self.housing else self.bore
 
     def chamber(self, time: Array, since: float, start: float, target: float) -> Array:
         mean = target + (start - target) * np.exp((since - time) / PRESSURE_LAG)
@@ -127,7 +200,10 @@ class SimulatedBench:
     ) -> Array:
         """Positive where it resists extension. `across` is p1 − p2."""
         friction = self.seal.settled_friction(
-            self.bore, np.maximum(abs(across), 1e3), film_speed, oil_viscosity(temperature)
+            self.sliding_diameter,
+            np.maximum(abs(across), 1e3),
+            film_speed,
+            oil_viscosity(temperature),
         )
         friction *= 1 + self.seal.asymmetry * np.sign(across * velocity)
         friction *= self.seal.transient_factor(into_stroke, distance)
@@ -142,14 +218,14 @@ class SimulatedBench:
         friction: Array,
         distance: Array,
     ) -> Block:
-        piston_area, rod_area = np.pi / 4 * self.bore**2, np.pi / 4 * self.rod**2
-        thrust = p1 * piston_area - p2 * (piston_area - rod_area)
+        piston_area, annulus_area = self.areas
+        thrust = p1 * piston_area - p2 * annulus_area
         return {
             "p1": p1,
             "p2": p2,
             "position": position,
             "load": thrust - friction - self.mass * acceleration,
-            "leakage": self.seal.leaked(self.bore, distance) % self.vessel,
+            "leakage": self.seal.leaked(self.sliding_diameter, distance) % self.vessel,
         }
 
     def measured(self, time: Array, truth: Block, random: np.random.Generator) -> Block:

@@ -69,17 +69,20 @@ def write_mat(path: Path, blocks: Iterable[Block]) -> None:
 
 def rig_text(bench: SimulatedBench) -> str:
     """The rig file that describes this bench and the files written here."""
+    unused = {"p2"} if bench.housing else {"load"} if bench.troubles.lifts_weight else set()
     channels = "\n".join(
         f'{role} = {{ column = "{role}", unit = "{unit}"{_DATA_SHEETS.get(role, "")} }}'
         for role, (unit, *_) in LOGGED.items()
+        if role not in unused
     )
+    kind, position = ("housing", "rod") if bench.housing else ("cylinder", "piston")
     return f"""\
 format_version = 1
-name = "Simulated {bench.bore * 1e3:g}/{bench.rod * 1e3:g} cylinder bench"
+name = "Simulated {bench.bore * 1e3:g}/{bench.rod * 1e3:g} {kind} bench"
 simulated = true
 
 [bench]
-kind = "cylinder"
+kind = "{kind}"
 bore = "{bench.bore * 1e3:g} mm"
 rod = "{bench.rod * 1e3:g} mm"
 mass = "{bench.mass:g} kg"
@@ -90,7 +93,7 @@ density = "842 kg/m^3"
 
 [seal]
 kind = "u-ring"
-position = "piston"
+position = "{position}"
 width = "{bench.seal.width * 1e3:g} mm"
 
 [channels]

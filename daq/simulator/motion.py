@@ -57,3 +57,51 @@ class CrankStroke:
             self.speed * np.sin(angle),
             self.speed * rate * np.cos(angle) * turning,
         )
+
+
+@dataclass(frozen=True)
+class RingingStroke:
+    """A ramped stroke whose speed swings by `share` about its course, and fades in `fading` s."""
+
+    plain: RampedStroke
+    share: float
+    frequency: float
+    fading: float = 0.5
+
+    @property
+    def duration(self) -> float:
+        return self.plain.duration + self.share / (np.pi * self.frequency)
+
+    def state(self, time: Array) -> tuple[Array, Array, Array]:
+        root = complex(-1 / self.fading, 2 * np.pi * self.frequency)
+        swing = self.share * np.exp(root * np.maximum(time, 0))
+        clock = time + ((swing - self.share) / root).imag
+        return _on_another_clock(self.plain, clock, 1 + swing.imag, (root * swing).imag)
+
+
+@dataclass(frozen=True)
+class SweptStroke:
+    """A ramped stroke that speeds up steadily, to `ratio` times its first speed."""
+
+    plain: RampedStroke
+    ratio: float
+
+    @property
+    def duration(self) -> float:
+        return 2 * self.plain.duration / (1 + self.ratio)
+
+    def state(self, time: Array) -> tuple[Array, Array, Array]:
+        growth, moving = (self.ratio - 1) / self.duration, np.maximum(time, 0)
+        clock = time + growth * moving**2 / 2
+        return _on_another_clock(self.plain, clock, 1 + growth * moving, growth)
+
+
+def _on_another_clock(
+    stroke: RampedStroke, clock: Array, rate: Array, rate_change: Array | float
+) -> tuple[Array, Array, Array]:
+    """The stroke as timed by a clock that runs at a changing rate, by the chain rule."""
+    travel, speed, acceleration = stroke.state(clock)
+    return travel, speed * rate, acceleration * rate**2 + speed * rate_change
+
+
+Stroke = RampedStroke | CrankStroke | RingingStroke | SweptStroke

@@ -21,6 +21,8 @@ class SimulatedSeal:
     breakout: float = 0.25
     """The start of a stroke has 1 + breakout times the friction that follows."""
     breakout_length: float = 4e-3
+    viscous: float = 0.0
+    """Friction is raised by this share for each m/s of speed, which no hyperbola describes."""
     running_in: float = 0.0
     """A new seal has 1 + running_in times its settled friction."""
     running_in_length: float = 12.0
@@ -46,6 +48,7 @@ class SimulatedSeal:
         """The mean of pump and motor friction in N, well into a stroke of a run-in seal."""
         z = 1e7 * viscosity * speed / (pressure * self.width)
         mu = self.c1(pressure) + self.c2(pressure) / z
+        mu = mu * (1 + self.viscous * speed)
         return np.asarray(mu * np.pi * diameter * self.width * pressure)
 
     def transient_factor(self, into_stroke: Array, distance: Array) -> Array:

@@ -18,9 +18,14 @@ class Sensor:
     gain_error: float = 0.0
     drift_per_hour: float = 0.0
     bits: int = 16
+    full_scale: float = 1.0
+    bow: float = 0.0
+    """The error at half of `full_scale`. It is gone at zero and at full scale."""
 
     def measure(self, truth: Array, time: Array, random: np.random.Generator) -> Array:
         reading = truth * (1 + self.gain_error) + self.zero_error
+        if self.bow:
+            reading += self.bow * np.sin(np.pi * truth / self.full_scale)
         reading += self.drift_per_hour * time / 3600 + random.normal(0, self.noise, len(truth))
         step = (self.high - self.low) / 2**self.bits
         return np.asarray(np.clip(np.round(reading / step) * step, self.low, self.high))

@@ -55,7 +55,11 @@ class TablePage(Page):
         self.run(job, self._show)
 
     def _show(self, result: sealrig.Calculation) -> None:
-        doubt = f" ± {result.friction_u95_N:.2g} N (95 %)" if result.friction_u95_N else ""
+        doubt = ""
+        if interval := result.friction_u95_N:
+            doubt = (
+                f" ± {interval:.0f} N (95 %)" if interval >= 10 else f" ± {interval:.2g} N (95 %)"
+            )
         (low, high), (least, most) = result.c3_range, result.max_friction_range_N
         details = [
             f"Fmax ranges from {least:.1f} to {most:.1f} N, for c3 = {low:.3g} to {high:.3g}.",

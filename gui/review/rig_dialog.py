@@ -38,6 +38,7 @@ _GROUPS: dict[str, dict[str, tuple[str, str | tuple[str, ...]]]] = {
         "bench.kind": ("Kind", ("cylinder", "through-rod", "housing")),
         "bench.bore": ("Bore", "63 mm"),
         "bench.rod": ("Rod", "36 mm"),
+        "bench.bore_tolerance": ("Bore tolerance", "0.005 mm, if measured"),
         "bench.mass": ("Moving mass", "12.5 kg"),
         "channels.time.rate": ("Sample rate", "1 kHz, with no time column"),
     },

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QUrl, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -23,7 +23,7 @@ from gui.review.signals import KEY, SignalPlots
 from gui.tasks import TaskBar
 from gui.widgets import TOML, PathField, Table, boxed, button, choice, column, entry, label, row
 from sealrig._curves import point_curves
-from sealrig._review import Review
+from sealrig._review import Review, flags_in_words
 from sealrig._rig_form import RigForm
 
 _FORCES = {"speed_m_s": "Speed (m/s)", "pressure_MPa": "p (MPa)", "friction_N": "Friction (N)"}
@@ -74,6 +74,7 @@ class ReviewView(QWidget):
         )
         self.strokes, self.points, self.fits, self.exclusions = Table(), Table(), Table(), Table()
         self.warnings, self.tabs = QListWidget(), QTabWidget()
+        self.doubts = label(wrap=True)
         self.reason, self.by_range = entry(hint="The reason"), QCheckBox("a range")
         self.edit_rig, self.again = (
             button("Edit rig…", self._edit_rig),
@@ -93,6 +94,9 @@ class ReviewView(QWidget):
         self.by_range.toggled.connect(self.signals.show_region)
         self.points.clicked.connect(lambda index: self.show_point(index.row()))
         self.strokes.doubleClicked.connect(lambda index: self._zoom_to([index.row()]))
+        for table in (self.strokes, self.points, self.fits):
+            table.clicked.connect(self._explain_row)
+        self.tabs.currentChanged.connect(self.doubts.clear)
         self.tasks.busy_changed.connect(self._enable)
         self._enable()
 
@@ -113,7 +117,7 @@ class ReviewView(QWidget):
         leaving = row(label("Chosen strokes, or"), self.by_range, (self.reason, 1), self.leave_out)
         right = QSplitter(Qt.Orientation.Vertical)
         right.addWidget(boxed(column((self.diagram, 1), key)))
-        right.addWidget(boxed(column((self.tabs, 1), leaving)))
+        right.addWidget(boxed(column((self.tabs, 1), self.doubts, leaving)))
         right.setSizes([300, 300])
         self.splitter = QSplitter()
         zooming = row(
@@ -195,10 +199,11 @@ class ReviewView(QWidget):
             f"{'SIMULATED · ' * summary['simulated']}{', '.join(review.names)[:80]} · "
             f"{summary['test']} test · {counts}"
         )
-        self.strokes.fill(results.strokes, named | STROKES)
-        self.points.fill(results.points, named | POINTS)
-        self.fits.fill(results.coefficients, FITS)
+        self.strokes.fill(results.strokes, named | STROKES, flags_in_words)
+        self.points.fill(results.points, named | POINTS, flags_in_words)
+        self.fits.fill(results.coefficients, FITS, flags_in_words)
         self.exclusions.fill(review.exclusions, EXCLUSIONS)
+        self.doubts.clear()
         self.warnings.clear()
         self.warnings.addItems([f"• {warning}" for warning in results.warnings])
         self.tabs.setTabText(0, f"Warnings ({len(results.warnings)})")
@@ -208,6 +213,9 @@ class ReviewView(QWidget):
         self.signals.redraw()
         self._enable()
         self.changed.emit(review)
+
+    def _explain_row(self, index: QModelIndex) -> None:
+        self.doubts.setText(index.data(Qt.ItemDataRole.ToolTipRole))
 
     def _point_clicked(self, _: Any, points: Any, event: Any = None) -> None:
         self.show_point(int(points[0].data()))

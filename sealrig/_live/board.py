@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from analysis.seal_forces import seal_pressure
 from analysis.stream.records import Signals
-from analysis.survey import seal_pressure
 from daq.arrays import Array
 from daq.rig import Rig
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.live.conductor import Conductor, Done
-from analysis.live.strokes import LiveStroke, as_lines, live_strokes
+from analysis.live.strokes import COLUMNS, LiveStroke, as_lines, live_strokes
 from analysis.stream.pipeline import Pipeline
 from analysis.stream.strokes import Finished
 from daq.errors import InputError
@@ -29,6 +29,8 @@ from sealrig._live.tally import Tally
 
 TICK = 0.02
 PUBLISH_INTERVAL = 0.05
+OLDEST_FILTERED = 0.25
+"""Seconds by which filtered samples may trail the raw ones, and still be what limits watch."""
 COMMANDS = ("pause", "resume", "stop", "marker", "leakage", "acknowledge")
 QUIET_EVENTS = ("steady", "unsteady", "gap")
 
@@ -72,6 +74,7 @@ class Recorder:
         }
         self._watch = Watch(rig, ranges, driven=bool(self._drive.drives))
         self._pipeline = Pipeline(rig, origin=0.0, keeps=False)
+        self.stroke_columns = COLUMNS
         self.conductor: Conductor | None = None
         if plan.programme:
             self.conductor = Conductor(
@@ -233,7 +236,9 @@ class Recorder:
         told = self._drive.moving if "speed" in self._drive.drives else self._watch.has_moved
         self._raise(self._watch.signals(block, should_move=told and not self._paused))
         # Filtered samples keep one noisy reading from ending a test; a dead sensor leaves none.
-        signals = {name: samples[name] for name in READINGS} if len(samples) else block
+        # Nor may a limit wait while the analysis waits for a late or a held channel.
+        current = len(samples) > 0 and self.time - samples["time"][-1] < OLDEST_FILTERED
+        signals = {name: samples[name] for name in READINGS} if current else block
         self._raise(self._watch.levels(signals, self.time))
         if len(samples):
             self.board.add_samples(samples)
@@ -244,7 +249,9 @@ class Recorder:
         if len(finished.strokes) == 0:
             return
         if self._writer:
-            self._writer.append(STROKES, as_lines(finished.strokes, finished.windows))
+            self._writer.append(
+                STROKES, as_lines(finished.strokes, finished.windows, self.stroke_columns)
+            )
         for stroke in live_strokes(self._plan.rig, finished.strokes, finished.windows):
             self.tally.add(stroke)
             self._keep_raw(stroke.end)
