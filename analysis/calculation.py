@@ -103,8 +103,8 @@ def calculate(table: pd.DataFrame, point: WorkingPoint, method: Method) -> Calcu
 
 
 def _candidates(table: pd.DataFrame, operation: str, method: Method) -> list[pd.DataFrame]:
-    """The `both` rows; and each direction that was tested in the operation asked for, if there are
-    none, or if the directions ran at conditions of their own."""
+    """The `both` rows; and each direction's, if there are none, or if the directions ran at
+    conditions of their own."""
     for column, wanted in (("fit", method.fit), ("direction", method.direction)):
         if wanted is not None:
             if wanted not in set(table[column]):
@@ -114,7 +114,8 @@ def _candidates(table: pd.DataFrame, operation: str, method: Method) -> list[pd.
     both, one_way = table[table["direction"] == "both"], table[table["direction"] != "both"]
     if len(both) and not has(both, Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES).any():
         one_way = one_way[:0]
-    if (one_way["operation"] == operation).any():
+    # A model can be solved in the operation asked for, so its other one is no stand-in.
+    if (one_way["operation"] == operation).any() and (one_way["origin"] == "predicted").any():
         one_way = one_way[one_way["operation"] == operation]
     return [
         series for rows in (both, one_way) for _, series in rows.groupby(["direction", "operation"])
@@ -213,6 +214,10 @@ def _factors(
             warnings.append("The table has no measured c4, so the paper's is used.")
         if Flag.ZERO_UNVERIFIED in found.flags:
             warnings.append("A sensor's zero error cannot be ruled out of the measured factors.")
+    if (tested, point.operation) == ("pump", "motor") and method.c4 is None:
+        warnings.append(
+            "Only pump operation was tested here, and the paper takes three times that for motor."
+        )
     if method.c3 is not None:
         c3_range = (method.c3, method.c3)
     return c3_range[1], c3_range, method.c4 or c4

@@ -166,8 +166,8 @@ def about_offset(run: Run, points: pd.DataFrame) -> Iterator[Finding]:
             "cancels in the 'both' rows and stays in the single directions."
         )
         yield Finding(text, topic="offset", size=abs(offset))
-    explained = one_way & ~has(points, Flag.UNPAIRED)
-    if (has(points, Flag.DRIVES_MOTION) & ~explained).any():
+    # Where there are `both` rows, the offset explains a single direction that seems to drive.
+    if has(both if len(both) else points, Flag.DRIVES_MOTION).any():
         suspects = ", ".join(role for role in FORCE_ROLES if role in run.rig.channels)
         yield Finding(
             "At some points friction seems to drive the motion. Check the zero, gain and sign of "

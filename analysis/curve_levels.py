@@ -29,6 +29,9 @@ WIDEST_GAP_BESIDE = 0.25
 WIDEST_GAP_WITHIN = 0.15
 SPEED_SPAN_PER_PRESSURE_SPAN = 3.0
 """Along a curve, speed changes far more than pressure. If not, speed was tied to pressure."""
+RESTART = 0.75
+"""A jump over this share of all the speeds starts a new pass through them."""
+LEAST_SPEED_STEP = 0.03
 
 WIDEST_TEMPERATURE_LEVEL = 2.4 * TEMPERATURE_TOLERANCE
 
@@ -53,17 +56,40 @@ def _pressure_levels(points: pd.DataFrame, temperature_level: Array, tolerance: 
     if "set_pressure" in points and points["set_pressure"].notna().all():
         return levels_of(points, "pressure", tolerance)
     pressure, speed = pressure_scale(points["pressure"]), _log_speed(points)
+    distance = points["distance"].to_numpy(float)
+
+    def take_mean(rows: Array, curve: Array) -> None:
+        means = np.bincount(curve, pressure[rows]) / np.maximum(np.bincount(curve), 1)
+        pressure[rows] = means[curve]
+
     # Each run may miss its set-points in its own way, so its curves are found before it is pooled.
-    for keys in (["run", "direction"], ["direction"]):
-        for rows in points.groupby([*keys, temperature_level]).indices.values():
-            curve = _curves(pressure[rows], speed[rows], tolerance)
-            means = np.bincount(curve, pressure[rows]) / np.maximum(np.bincount(curve), 1)
-            pressure[rows] = means[curve]
+    for rows in points.groupby(["run", "direction", temperature_level]).indices.values():
+        rows = rows[np.argsort(distance[rows], kind="stable")]
+        curves = _passes_through_the_speeds(speed[rows])
+        if curves is None or not _are_curves(curves, pressure[rows], speed[rows]):
+            curves = _curves(pressure[rows], speed[rows], tolerance)
+        take_mean(rows, curves)
+    if points["run"].nunique() > 1:
+        for rows in points.groupby(["direction", temperature_level]).indices.values():
+            take_mean(rows, _curves(pressure[rows], speed[rows], tolerance))
     return find_levels(pressure, tolerance)
 
 
+def _passes_through_the_speeds(speed: Array) -> Array | None:
+    """If the test went through its speeds again and again, a number for each pass. The speeds are
+    logarithmic, and in the order of testing."""
+    steps = np.diff(speed)
+    restarts = abs(steps) > RESTART * np.ptp(speed)
+    passes = np.cumsum(np.append(False, restarts))
+    if not restarts.any() or np.bincount(passes).min() < FEWEST_SPEEDS:
+        return None
+    onward = -np.sign(steps[restarts].sum()) * steps[~restarts]
+    orderly = onward.min() > -HAND_SET_TOLERANCE and np.quantile(onward, 0.25) > LEAST_SPEED_STEP
+    return passes if orderly else None
+
+
 def _curves(pressure: Array, speed: Array, tolerance: float) -> Array:
-    """A curve number for each point of one direction. Both arguments are logarithmic."""
+    """A curve number for each point of one direction. Pressure and speed are logarithmic."""
     levels = find_levels(pressure, tolerance)
     same_speed = find_levels(speed, HAND_SET_TOLERANCE)
     combinations = len(set(zip(levels, same_speed, strict=True)))
@@ -72,11 +98,15 @@ def _curves(pressure: Array, speed: Array, tolerance: float) -> Array:
     # The second try is for levels so close that they touch at some speed.
     for within in (tolerance, 0.0):
         ranks = _ranks_in_a_grid(pressure, same_speed, within)
-        if ranks is not None and all(
-            _is_one_curve(pressure[ranks == rank], speed[ranks == rank]) for rank in set(ranks)
-        ):
+        if ranks is not None and _are_curves(ranks, pressure, speed):
             return ranks
     return _joined(levels, pressure, speed)
+
+
+def _are_curves(curves: Array, pressure: Array, speed: Array) -> bool:
+    return all(
+        _is_one_curve(pressure[curves == each], speed[curves == each]) for each in set(curves)
+    )
 
 
 def _ranks_in_a_grid(pressure: Array, same_speed: Array, tolerance: float) -> Array | None:

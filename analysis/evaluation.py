@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis import checks, fit_checks, peaks, stretches
+from analysis import checks, delays, fit_checks, peaks, stretches
 from analysis.coefficients import fit_table
 from analysis.curve_levels import with_levels
 from analysis.endurance.history import History
 from analysis.endurance.lives import about_life, find_lives, longest_first
 from analysis.findings import Finding, said_once
-from analysis.flags import Flag, has, mark, union
+from analysis.flags import MISTAKES, Flag, has, mark, union
 from analysis.levels import LEVEL_TOLERANCE
-from analysis.mistakes import MISTAKES, find_mistake
+from analysis.mistakes import find_mistake
 from analysis.points import DIRECTIONS, find_points, finish_points
 from analysis.shapes import Shape, find_shapes
 from analysis.stribeck import with_stribeck
@@ -97,9 +97,12 @@ def _check_strokes(run: Run) -> list[Finding]:
     if mistake is not None and mistake.flag:
         mark(run.strokes, True, mistake.flag)
         return [mistake, *checks.about_signals(run)]
-    delay = peaks.load_delay(run)
+    delay, late = delays.load_delay(run), []
+    if delay is not None:
+        delays.leave_out_late_strokes(run)
+        late = list(delays.about_delay(run, delay))
     peaks.leave_out_doubtful_peaks(run, delay)
-    return [*checks.about_signals(run), *peaks.about_peaks(run, delay)]
+    return [*checks.about_signals(run), *late, *peaks.about_peaks(run)]
 
 
 def _step_strokes(runs: Sequence[Run]) -> int:

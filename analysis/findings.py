@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from analysis.flags import Flag
+from analysis.flags import MISTAKES, Flag
 from daq.rig import Rig
 
 MOST_NAMED = 3
@@ -28,7 +28,8 @@ def said_once(by_run: Mapping[str, Sequence[Finding]]) -> Iterator[str]:
     for name, findings in by_run.items():
         for finding in findings:
             topics.setdefault(finding.topic or finding.text, {})[name] = finding
-    for found in topics.values():
+    # A mistake in the rig file comes first, as it may be the cause of all the rest.
+    for found in sorted(topics.values(), key=_names_no_mistake):
         worst = max(found, key=lambda name: found[name].size)
         text, others = found[worst].text, [name for name in found if name != worst]
         if len(found) == all_runs and all(each.text == text for each in found.values()):
@@ -41,6 +42,10 @@ def said_once(by_run: Mapping[str, Sequence[Finding]]) -> Iterator[str]:
             yield f"{worst}, and likewise {', '.join(others)}: {text}"
         else:
             yield f"{worst}, and likewise {len(others)} other runs: {text}"
+
+
+def _names_no_mistake(found: Mapping[str, Finding]) -> bool:
+    return not any(finding.flag and finding.flag & MISTAKES for finding in found.values())
 
 
 def setting(rig: Rig, role: str, values: Mapping[str, object]) -> str:

@@ -77,6 +77,9 @@ UNUSABLE = (
 )
 """Strokes with one of these stay out of points."""
 
+MISTAKES = Flag.WRONG_SIGN | Flag.SWAPPED_PRESSURES | Flag.WRONG_UNIT | Flag.WRONG_AREA
+"""These say that the rig file is at fault."""
+
 BY_LABEL = {flag.label: flag for flag in Flag}
 
 

@@ -15,8 +15,6 @@ from daq.arrays import Array
 from daq.channels import FORCE_ROLES, ROLES
 from daq.rig import Rig
 
-MISTAKES = Flag.WRONG_SIGN | Flag.SWAPPED_PRESSURES | Flag.WRONG_UNIT | Flag.WRONG_AREA
-
 MOST_WINDOWS = 2000
 MUCH_SMALLER = 0.2
 PSI_PER_BAR, NEWTONS_PER_POUND = 14.5038, 4.44822
@@ -47,7 +45,9 @@ class _Balance:
     def __init__(self, run: Run) -> None:
         broken = has(run.strokes, Flag.CUT_OFF | Flag.GAP | Flag.SHORT | Flag.EXCLUDED)
         windows = run.windows[run.windows["main"]][~broken]
-        self.windows = windows[:: len(windows) // MOST_WINDOWS * 2 + 1]
+        # A long run is thinned out four strokes at a time, so that neighbours stay together.
+        every = len(windows) // MOST_WINDOWS + 1
+        self.windows = windows[np.arange(len(windows)) // 4 % every == 0]
         self.sign = self.windows["sign"].to_numpy()
         self.p1, self.p2, self.load = (self.windows[role].to_numpy() for role in FORCE_ROLES)
         self._levers = lever(run.rig, "p1"), lever(run.rig, "p2")
@@ -67,12 +67,11 @@ class _Balance:
         return float(np.quantile(abs(self.force(change)), 0.9))
 
     def friction(self, change: Correction) -> float:
-        """The mean of both directions; NaN if the rod went only one way."""
-        if len(set(self.sign)) < 2:
+        """The usual mean of a stroke and the one back; NaN if the rod went only one way."""
+        opposing, reverses = self.sign * self.force(change), np.diff(self.sign) != 0
+        if not reverses.any():
             return np.nan
-        force = self.force(change)
-        out, back = (force[self.sign == way].mean() for way in (1, -1))
-        return float(change.position * (out - back) / 2)
+        return float(change.position * np.median((opposing[1:] + opposing[:-1])[reverses]) / 2)
 
 
 def find_mistake(run: Run) -> Finding | None:
@@ -154,8 +153,8 @@ def _pressure_too_high(rig: Rig, balance: _Balance) -> Finding | None:
     """Where no load balances the pressure, only its size can show that its unit is wrong."""
     pressure, friction = balance.windows["pressure"], abs(balance.friction(Correction()))
     highest = HIGHEST_PRESSURE[rig.seal.kind if rig.seal else "o-ring-backup"]
-    if rig.seal and rig.sliding_diameter and pressure.mean() > 0:
-        force = normal_force(rig.sliding_diameter, rig.seal.contact_width, pressure.mean())
+    if rig.seal and rig.sliding_diameter and pressure.median() > 0:
+        force = normal_force(rig.sliding_diameter, rig.seal.contact_width, pressure.median())
         balanced = rig.bench.kind != "housing" and rig.measures("load")
         if friction / (rig.seal.count * force) < LEAST_MU and not balanced:
             highest *= HIGH_PRESSURE_SHARE

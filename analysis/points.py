@@ -10,6 +10,7 @@ from analysis.flags import UNUSABLE, Flag, has, mark, union
 from analysis.levels import refined, temperature_levels
 from analysis.pairing import pairs_in_cycles, with_both
 from analysis.scatter import pooled_scatter
+from analysis.stream.measure import PARTS
 from analysis.survey import Run, conditions
 from daq.arrays import Array
 from daq.channels import FORCE_ROLES
@@ -17,8 +18,10 @@ from daq.rig import Rig
 
 DIRECTIONS = {1.0: "extend", -1.0: "retract"}
 DRIFT = 0.05
-STILL_CHANGING = 0.03
-"""Friction that changes by this share along the window, in every stroke, has not settled."""
+STILL_FALLING = 0.025
+STILL_RISING = 0.08
+"""Friction that changes by these shares along the window has not settled. A smaller rise is common
+on sound benches, where hoses and cables act as springs."""
 WIDTHS_TO_SETTLE = 2.0
 """A stroke renews the film under the seal only if it is this many times as long as the contact."""
 MOST_MU = 1.5
@@ -52,6 +55,8 @@ def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
     if run.rig.bench.kind != "housing" and not run.rig.measures("load"):
         loaded = abs(points["friction"] - without_offset) > without_offset
         loaded &= points["friction"].to_numpy() + opposite["friction"].to_numpy() > 0
+        # A point with no partner cannot show its load, but it was on the same bench.
+        loaded |= loaded.any() & has(points, Flag.UNPAIRED)
         mark(points, loaded, Flag.UNMEASURED_LOAD)
         # Such a load may change along the stroke, which is no fault of the friction.
         settling &= ~loaded.to_numpy() | _too_short(windows, run.rig)
@@ -143,12 +148,14 @@ def _still_changing(windows: pd.DataFrame, partner: Array, friction: Array) -> A
     # Where speed changes along the window, friction follows it with good reason.
     change = windows["friction_change"].mask(has(windows, Flag.RINGING | Flag.SWEPT), 0.0)
     groups = change.groupby(windows["point"])
-    within = (windows["friction_noise"] ** 2).groupby(windows["point"]).mean()
     mean = groups.mean().to_numpy()
-    # A slope across a window is √12 times as uncertain as the window's mean.
-    variance = (groups.var().fillna(12 * within) / groups.size()).to_numpy()
+    # A window's noise holds the trend too. The slope is √12 times as uncertain as what is left.
+    left = ((PARTS - 1) * windows["friction_noise"] ** 2 - change**2 / 12) / (PARTS - 2)
+    within = 12 * left.clip(lower=0).groupby(windows["point"]).mean()
+    variance = (np.fmax(groups.var(), within) / groups.size()).to_numpy()
     both, error = (mean + mean[partner]) / 2, np.sqrt(variance + variance[partner]) / 2
-    return np.asarray(abs(both) > np.maximum(STILL_CHANGING * friction, 4 * error))
+    notable = np.where(both < 0, STILL_FALLING, STILL_RISING) * friction
+    return np.asarray(abs(both) > np.maximum(notable, 4 * error))
 
 
 def _too_short(windows: pd.DataFrame, rig: Rig) -> Array:
@@ -159,6 +166,8 @@ def _too_short(windows: pd.DataFrame, rig: Rig) -> Array:
 def _explain_driving_strokes(run: Run, windows: pd.DataFrame, loaded_points: pd.Series) -> None:
     """Under a load that was not measured, it is the load that drives the rod, and not friction."""
     loaded = run.strokes.index.isin(windows["stroke"][windows["point"].isin(loaded_points)])
+    if loaded.any():
+        loaded |= has(run.strokes, Flag.DRIVES_MOTION) & has(run.strokes, UNUSABLE)
     run.strokes.loc[loaded, "flags"] &= ~int(Flag.DRIVES_MOTION)
     mark(run.strokes, loaded, Flag.UNMEASURED_LOAD)
 

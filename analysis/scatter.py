@@ -8,6 +8,8 @@ from daq.arrays import Array
 MOST_BORROWED = 12
 """The degrees of freedom that a point takes from the others. With many strokes, its own count."""
 FEW_DEGREES = 6
+UNLIKE_THE_OTHERS = 7.0
+"""A point whose variance is this many times the usual has a trouble of its own, and keeps it."""
 
 
 def pooled_scatter(
@@ -36,4 +38,5 @@ def pooled_scatter(
         usual = np.maximum(usual, noise**2)
     borrowed = np.clip(weight.sum() - weight, 1, MOST_BORROWED)
     pooled = (freedom * variance + borrowed * usual) / (freedom + borrowed)
+    pooled = np.where(variance > UNLIKE_THE_OTHERS * usual, variance, pooled)
     return np.sqrt(pooled / count), freedom + borrowed

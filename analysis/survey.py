@@ -19,6 +19,7 @@ from analysis.levels import (
 )
 from analysis.seal_forces import operation, seal_forces, seal_pressure
 from analysis.stream.pipeline import Streamed
+from analysis.stream.strokes import FEWEST_SAMPLES
 from daq.arrays import Array
 from daq.recording.folder import Events
 from daq.rig import Rig
@@ -92,11 +93,12 @@ def survey(
     # A sweep is repeated. A lone stroke like it was caught by a change of speed.
     swept = found["swept"] > 0
     lone = swept & (swept.rolling(5, center=True, min_periods=1).sum() < 2)
-    mark(strokes, (found["unsteady"] > 0) | ~main["settled"] | lone, Flag.UNSETTLED)
+    few_updates = found["end"] - found["start"] < FEWEST_SAMPLES * streamed.position_update
+    mark(strokes, (found["unsteady"] > 0) | ~main["settled"] | lone | few_updates, Flag.UNSETTLED)
     mark(strokes, swept & ~lone, Flag.SWEPT)
     mark(strokes, found["ringing"], Flag.RINGING)
     mark(strokes, found["stick_slip"], Flag.STICK_SLIP)
-    mark(strokes, strokes["friction"] < 0, Flag.DRIVES_MOTION)
+    mark(strokes, (strokes["friction"] < 0) & main["settled"], Flag.DRIVES_MOTION)
 
     notes = [*notes, *recorded_steps.notes(events)]
     if (spans := recorded_steps.steady_spans(events)) is not None:
@@ -167,6 +169,9 @@ def _windows(rig: Rig, streamed: Streamed) -> pd.DataFrame:
     windows["settled"] = (ringing | (change < SETTLED_PRESSURE * level)) & (
         windows["pressure_spread"] < WIDEST_PRESSURE_SPREAD * level
     )
+    # A PLC's first and last step of a stroke are each partly rest, and look like plateaus.
+    brief = windows["end"] - windows["start"] < 2 * streamed.position_update
+    windows["settled"] &= windows["main"] | ~brief
     if "temperature" not in rig.channels:
         windows["temperature"] = rig.fluid.temperature or np.nan
     windows["temperature"] = windows["temperature"].bfill()

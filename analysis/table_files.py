@@ -112,7 +112,10 @@ def read_points(source: Path | pd.DataFrame, decimal: str | None = None) -> pd.D
 
 
 def read_coefficients(source: Path | pd.DataFrame) -> pd.DataFrame:
-    table = _read(_typed(source, None), COEFFICIENTS)
+    typed = _typed(source, None)
+    if len(set(typed.text("age") or ())) > 1:
+        raise InputError("it holds several ages of a seal, as wear.csv does. Keep the rows of one.")
+    table = _read(typed, COEFFICIENTS)
     if table.empty:
         raise InputError("the table has no coefficients. The report beside it says why.")
     require(table, (table["c1"] >= 0) & (table["c2"] >= 0), '"c1" and "c2", neither negative')

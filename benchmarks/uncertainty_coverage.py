@@ -6,7 +6,6 @@ python benchmarks/uncertainty_coverage.py [BENCHES]
 BENCHES are run for each kind of bench and each way of stating the errors.
 """
 
-import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -17,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from scenarios import BENCH, analyse, rows, table_of, with_sensor
+from scenarios import BENCH, analyse, rows, table_of, with_errors, with_sensor
 
 import sealrig
 from daq.simulator.bench import grid, oil_viscosity
@@ -55,10 +54,7 @@ def stated_rig(bench, statement):
         keys = ", ".join(f'{key} = "{limit * 100:g} % FS"' for key, limit in DETAILS.items())
     additions = {role: f"range = {typed}, {keys}" for role, (_, typed) in ranges(bench).items()}
     additions |= {role: f'accuracy = "{text}"' for role, text in OTHER_SENSORS.items()}
-    text = re.sub(r', accuracy = "[^"]*"', "", rig_text(bench))
-    for role, addition in additions.items():
-        text = text.replace(f'column = "{role}"', f'column = "{role}", {addition}')
-    return text
+    return with_errors(rig_text(bench), **additions)
 
 
 def draw_errors(statement, both_ways, random):
@@ -98,7 +94,7 @@ def simulate(nominal, statement, random):
 
 
 def trial(kind, statement, seed):
-    """A row for each figure of one bench, with its `error` and `interval` as shares of the truth."""
+    """A row for each figure of one bench, with its error and interval as shares of the truth."""
     random = np.random.default_rng([seed, list(KINDS).index(kind), statement == "plain"])
     bench, table = simulate(KINDS[kind], statement, random)
     results = analyse(table, rig=stated_rig(KINDS[kind], statement))

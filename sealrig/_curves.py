@@ -1,5 +1,6 @@
 """Points and fits as curves that a window can draw as they are."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,12 +58,22 @@ def point_curves(results: Results) -> list[Curve]:
             )
         )
         if not table.empty:
-            for row in fits_of(
-                level, table[table["direction"].isin(level["direction"])]
-            ).itertuples():
-                z = np.geomspace(row.z_min, row.z_max, 50)
-                curves.append(Curve(row.fit, number, label, axes, z, row.c1 + row.c2 / z))
+            own = fits_of(level, table[table["direction"].isin(level["direction"])])
+            curves += _hyperbolas(own, number, label)
+            table = table.drop(index=own.index)
+    if not table.empty:
+        # Directions that ran at different pressures have `both` curves where no `both` point lies.
+        between = table[table["direction"] == "both"].groupby("pressure")
+        first = max((curve.level for curve in curves), default=-1) + 1
+        for number, (pressure, rows) in enumerate(between, start=first):
+            curves += _hyperbolas(rows, number, f"{pressure / 1e6:.3g} MPa")
     return curves
+
+
+def _hyperbolas(rows: pd.DataFrame, level: int, label: str) -> Iterator[Curve]:
+    for row in rows.itertuples():
+        z = np.geomspace(row.z_min, row.z_max, 50)
+        yield Curve(row.fit, level, label, STRIBECK_AXES, z, row.c1 + row.c2 / z)
 
 
 def comparison_curves(table: pd.DataFrame) -> list[Curve]:

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from hypothesis import Phase, settings
 
+import sealrig
 from analysis.evaluation import evaluate_runs
 from analysis.stream.pipeline import Pipeline
 from analysis.survey import survey
 from daq.rig import parse_rig
-from daq.simulator.bench import SimulatedBench, grid
+from daq.simulator.bench import SimulatedBench, grid, oil_viscosity
 from daq.simulator.files import rig_text
 from daq.simulator.sensors import Sensors
-from sealrig import Results
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -56,6 +56,18 @@ def with_seal(bench, **changes):
     return replace(bench, seal=replace(bench.seal, **changes))
 
 
+def with_troubles(bench, **troubles):
+    return replace(bench, troubles=replace(bench.troubles, **troubles))
+
+
+def with_errors(rig, bench_keys="", **channel_keys):
+    """The rig file with these keys in place of its own accuracies."""
+    rig = re.sub(r', accuracy = "[^"]*"', "", rig).replace("[bench]", f"[bench]\n{bench_keys}")
+    for role, keys in channel_keys.items():
+        rig = rig.replace(f'column = "{role}"', f'column = "{role}", {keys}')
+    return rig
+
+
 def ideal(bench):
     """The bench with faultless sensors and no pump ripple."""
     faultless = {"noise": 0.0, "zero_error": 0.0, "drift_per_hour": 0.0, "bits": 50}
@@ -89,7 +101,7 @@ def analyse(*tables, rig=RIG, block_size=50_000, seals=None, leakage_log=None):
         survey(f"run{number}", rig, stream(table, rig, block_size))
         for number, table in enumerate(tables, start=1)
     ]
-    return Results(evaluate_runs(runs, seals, leakage_log), [])
+    return sealrig.Results(evaluate_runs(runs, seals, leakage_log), [])
 
 
 def rows(table, **wanted):
@@ -113,6 +125,25 @@ def back_and_forth(cycles, stroke=0.1, speed=0.1, dwell=0.5):
         knots.append((knots[-1][0] + dwell, knots[-1][1]))
         knots.append((knots[-1][0] + stroke / speed, 0.0 if number % 2 else stroke))
     return [*knots, (knots[-1][0] + dwell, 0.0)]
+
+
+def calculated(results, bench, pressure, speed, celsius=40, **options):
+    """`calc` for the bench's own seal, and its error as a share of the simulator's truth."""
+    viscosity = oil_viscosity(273.15 + celsius)
+    result = sealrig.calc(
+        results.coefficients,
+        pressure=f"{pressure} Pa",
+        speed=f"{speed} m/s",
+        temperature=f"{celsius} degC",
+        diameter=f"{bench.sliding_diameter} m",
+        width=f"{bench.seal.width} m",
+        viscosity=f"{viscosity} Pa*s",
+        fit="least-squares",
+        **options,
+    )
+    truth = bench.seal.settled_friction(bench.sliding_diameter, pressure, speed, viscosity)
+    motor = 1 + bench.seal.asymmetry * bench.double_acting
+    return result, result.friction_N / (motor * truth) - 1
 
 
 def warned(results, text):

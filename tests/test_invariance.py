@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scenarios import BENCH, RIG, analyse, ideal, seeded, signals, stream
+from scenarios import BENCH, RIG, analyse, ideal, seeded, signals, stream, with_errors
 
 import sealrig
 from analysis.stream.pipeline import Pipeline
@@ -16,8 +16,10 @@ STEPS = grid([4e6, 8e6], [0.05, 0.1, 0.2], cycles=2)
 
 
 def troubled_run():
-    """With a gap, a long pause, a long rest, missing values, a spike and a clipped load."""
+    """With a gap, a long pause, a long rest, missing values, a spike, a clipped load, and a
+    stretch in which the position is held."""
     table = signals(BENCH, STEPS)
+    table.loc[6000:7999, "position"] = np.repeat(table["position"][6000:8000:20].to_numpy(), 20)
     table = table[~table["time"].between(5.0, 5.4)].reset_index(drop=True)
     table.loc[3000:, "time"] += 30
     rest = table.iloc[[-1] * 3000].assign(time=table["time"].iloc[-1] + np.arange(1, 3001) / 100)
@@ -33,9 +35,12 @@ TROUBLED = troubled_run()
 
 
 @seeded(12)
-@given(st.lists(st.integers(0, 40) | st.integers(1, 6000), min_size=1, max_size=8).filter(any))
-def test_block_size_changes_nothing(sizes):
-    rig = parse_rig(RIG)
+@given(
+    st.lists(st.integers(0, 40) | st.integers(1, 6000), min_size=1, max_size=8).filter(any),
+    st.sampled_from(["0 ms", "37 ms"]),
+)
+def test_block_size_changes_nothing(sizes, delay):
+    rig = parse_rig(with_errors(RIG, load=f'delay = "{delay}"'))
     whole, pipeline, done = stream(TROUBLED, rig), Pipeline(rig), 0
     columns = {name: values.to_numpy() for name, values in TROUBLED.items()}
     while done < len(TROUBLED):
@@ -52,6 +57,9 @@ def test_block_size_changes_nothing(sizes):
     np.testing.assert_array_equal(
         parts.outline.extremes("friction"), whole.outline.extremes("friction")
     )
+    assert parts.reversals.keys() == whole.reversals.keys()
+    for stroke, excerpt in whole.reversals.items():
+        np.testing.assert_array_equal(parts.reversals[stroke], excerpt)
     assert (parts.position_spikes, parts.dropped_rows) == (1, 3)
 
 

@@ -1,5 +1,9 @@
 """What users stored with a release must open in every later one. Never change these files."""
 
+import json
+import shutil
+
+import pandas as pd
 import pytest
 from scenarios import FORMATS, rows
 
@@ -36,6 +40,25 @@ def test_recording_1_and_exclusions_1():
         FORMATS / "recording-1", exclusions=FORMATS / "exclusions-1.csv"
     ).strokes
     assert list(strokes["stroke"][strokes["flags"] == "excluded"]) == [2]
+
+
+def test_recording_1_is_resumed_with_the_columns_that_it_has(tmp_path):
+    run = shutil.copytree(FORMATS / "recording-1", tmp_path / "run")
+    state = json.loads((run / "state.json").read_text())
+    state["done"]["step"] = 2
+    (run / "state.json").write_text(json.dumps(state))
+    before = pd.read_csv(run / "live-strokes.csv")
+    assert sealrig.record(None, run, resume=True).outcome == "finished"
+    after = pd.read_csv(run / "live-strokes.csv")
+    pd.testing.assert_frame_equal(after[: len(before)], before)
+    assert list(after["window_speed"][-2:]) == pytest.approx([0.2, 0.2], rel=0.01)
+
+
+def test_wear_1():
+    wear = pd.read_csv(FORMATS / "wear-1.csv")
+    seal = {"diameter": "63 mm", "width": "6 mm", "viscosity": "0.04 Pa*s"}
+    result = sealrig.calc(rows(wear, age=2), pressure="8 MPa", speed="0.12 m/s", **seal)
+    assert result.mu == pytest.approx(0.9 * 0.034, rel=0.02)
 
 
 def test_points_1():

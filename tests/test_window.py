@@ -250,6 +250,19 @@ def test_strokes_left_out_move_the_fit_and_the_command_line_gives_the_same(
     assert view.review.results.coefficients.equals(before)
 
 
+def test_a_click_on_a_row_gives_its_flags_in_words(reviewing, qtbot):
+    view = reviewing.review
+    view.tabs.setCurrentWidget(view.points)
+    row = list(view.review.results.points["direction"]).index("extend")
+    cell = view.points.model().index(row, 0)
+    view.points.scrollTo(cell)
+    spot = view.points.visualRect(cell).center()
+    qtbot.mouseClick(view.points.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+    assert "may be a sensor's zero error" in view.doubts.text()
+    view.tabs.setCurrentWidget(view.fits)
+    assert view.doubts.text() == ""
+
+
 def test_a_range_can_be_left_out(reviewing, user):
     view = reviewing.review
     view.by_range.setChecked(True)

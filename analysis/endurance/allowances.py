@@ -1,7 +1,6 @@
 """What changes friction with no wear: the oil's temperature, and the hours after a stop."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,13 +11,14 @@ NOTABLE_KELVIN = 1.5
 MOST_PER_KELVIN = 0.08
 """No oil's viscosity, and so no seal's friction, changes by more than this share per kelvin."""
 SHARES_OF_HISTORY = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
-RUNNING_IN_LENGTHS = np.geomspace(0.01, 0.5, 12)
+RUNNING_IN_LENGTHS = np.geomspace(0.01, 0.5, 30)
 
 SHORTEST_STOP = 60.0
 RECOVERY_TIME = 6 * 3600.0
 """Seconds of running after which friction should have recovered from any stop."""
 DISTURBED = 0.02
 RECOVERED = 0.01
+UNTRUSTED_AFTER_STOP = 4 * 3600.0
 
 
 def temperature_factor(
@@ -87,6 +87,8 @@ class Recovery:
 
     disturbed: Array
     """The cycles whose friction had not yet recovered."""
+    factor: Array
+    """For the other cycles, their friction over what it would be had there been no stop."""
     still_raised: float = 0.0
     """The share by which friction was still raised when the history ended soon after a stop."""
 
@@ -110,26 +112,48 @@ def find_stops(distance: Array, time: Array) -> tuple[Array, Array]:
 def recovery(friction: Array, stops: Array, since_stop: Array) -> Recovery:
     """After a stop, friction is disturbed until it is back where it was, or has levelled out."""
     disturbed, still_raised, before = np.zeros(len(friction), dtype=bool), 0.0, np.nan
-    for (earlier, first), stop in zip(
-        pairwise([0, *stops]), [*stops[1:], len(friction)], strict=False
-    ):
+    factor = np.ones(len(friction))
+    edges = [0, *stops, len(friction)]
+    for earlier, first, stop in zip(edges, edges[1:], edges[2:], strict=False):
         settled = friction[earlier:first][~disturbed[earlier:first]][-30:]
-        before = np.median(settled) if len(settled) else before
-        width = int(np.clip((stop - first) // 40, min(3, stop - first), 50))
-        count = (stop - first) // width
+        if len(settled):
+            before = np.median(settled)
         if not before > 0:
             continue
-        excess = (
-            friction[first : first + count * width].reshape(count, width).mean(axis=1) / before - 1
-        )
+        width = int(np.clip((stop - first) // 40, min(3, stop - first), 50))
+        count = (stop - first) // width
+        excess = friction[first:][: count * width].reshape(count, width).mean(axis=1) / before - 1
+        # Cold oil may lower the friction after a stop, which is as much of a disturbance.
         noise, away = trend.noise(excess), np.sign(excess[0]) * excess
         if away[0] < max(DISTURBED, 3 * noise):
             continue
-        back = away <= max(
-            RECOVERED, away.min() + max(RECOVERED, 2 * noise) * (away.min() > RECOVERED)
-        )
-        disturbed[first : first + int(np.argmax(back)) * width] = True
+        came_back = away.min() <= RECOVERED
+        level = RECOVERED if came_back else away.min() + max(RECOVERED, 2 * noise)
+        recovered = int(np.argmax(away <= level))
+        end = first + recovered * width
+        disturbed[first:end] = True
+        if came_back:
+            # What is left would still tilt a trend. It is taken to go on fading as it has so far.
+            fading = (RECOVERED / away[0]) ** (np.arange(stop - end) / (end - first))
+            factor[end:stop] += np.sign(excess[0]) * RECOVERED * fading
         ends_soon = stop == len(friction) and since_stop[-1] < RECOVERY_TIME
-        if ends_soon and away.min() > RECOVERED and excess[-1] < excess[0] + 2 * noise > 0:
+        if ends_soon and not came_back and 0 < excess[-1] < excess[0] + 2 * noise:
             disturbed[first:], still_raised = True, float(excess[-1])
-    return Recovery(disturbed, still_raised)
+    return Recovery(disturbed, factor, still_raised)
+
+
+def allow_for_both(
+    distance: Array, friction: Array, temperature: Array, stops: Array, since_stop: Array
+) -> tuple[Array, bool, Recovery]:
+    """Friction as it would be at one temperature and with no stops; whether the temperature could
+    be allowed for; and what the stops did."""
+    trusted = since_stop > UNTRUSTED_AFTER_STOP
+    found = Recovery(~trusted, np.ones(len(friction)))
+    # Each of the two blurs the other, so a second round starts from what the first has learnt.
+    for _ in range(2 if len(stops) else 1):
+        # Where the test stopped every day, the hours after a stop are all there is to learn from.
+        undisturbed = ~found.disturbed if found.disturbed.mean() < 0.75 else None
+        thermal = temperature_factor(distance, friction / found.factor, temperature, undisturbed)
+        levelled = friction if thermal is None else friction / thermal
+        found = recovery(levelled, stops, since_stop)
+    return levelled / found.factor, thermal is not None, found

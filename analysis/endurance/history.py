@@ -20,7 +20,6 @@ CLEAR_RISE = 0.25
 USUAL_PER_KELVIN = 0.03
 """The share by which friction may change per kelvin, where the history cannot tell."""
 NOTABLE_WARMING = 4.0
-UNTRUSTED_AFTER_STOP = 4 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -104,28 +103,25 @@ def read_history(pieces: Sequence[Piece], leakage_log: Path | None) -> History:
         for name in ("distance", "start", "temperature", "friction")
     )
     time[np.cumsum([len(part) for part in parts])[:-1]] = np.nan
+    reference = float(np.median(temperature))
     stops, since_stop = allowances.find_stops(distance, time)
-    trusted = since_stop > UNTRUSTED_AFTER_STOP
-    # Where the test stopped every day, the hours after a stop are all there is to learn from.
-    factor = allowances.temperature_factor(
-        distance, friction, temperature, trusted if trusted.mean() > 0.5 else None
+    friction, allowed, recovery = allowances.allow_for_both(
+        distance, friction, temperature, stops, since_stop
     )
-    friction = friction if factor is None else friction / factor
-    recovery = allowances.recovery(friction, stops, since_stop)
     edges = np.flatnonzero(np.diff(recovery.disturbed, prepend=False, append=False)).reshape(-1, 2)
     after_stops = np.column_stack([distance[edges[:, 0]], distance[edges[:, 1] - 1]])
     distance, friction, temperature = (
         values[~recovery.disturbed] for values in (distance, friction, temperature)
     )
 
-    warming = 0.0 if factor is not None else np.ptp(trend.binned(distance, temperature)[1])
+    warming = 0.0 if allowed else np.ptp(trend.binned(distance, temperature)[1])
     history = History(
         tuple(pieces),
         *trend.binned(distance, friction),
         trend.Trend("too short"),
         _leakage(pieces, leakage_log),
         after_stops,
-        reference_temperature=None if factor is None else float(np.median(temperature)),
+        reference_temperature=reference if allowed else None,
         unexplained_kelvin=float(warming) if warming > NOTABLE_WARMING else 0.0,
     )
     by_friction = _friction_failure(history, rig)

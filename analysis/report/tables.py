@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ class Table:
     rows: list[list[str]]
     numeric: list[bool]
     left_out: int = 0
+    note: str = ""
 
 
 def number(value: Any, digits: int = 4) -> str:
@@ -61,7 +62,8 @@ _TEMPERATURE = {"temperature_C": "Temp. (°C)"}
 def coefficients(rows: pd.DataFrame) -> Table:
     # These flags are about the measured factors, whose own table shows them.
     own_flags = rows["flags"] & ~int(Flag.ZERO_UNVERIFIED | ABOUT_PEAKS)
-    shown = for_users(rows.assign(flags=own_flags), COEFFICIENTS)
+    rows, note = _without_shared_flags(rows.assign(flags=own_flags))
+    shown = for_users(rows, COEFFICIENTS)
     shown["speeds"] = _span(shown["speed_min_m_s"], shown["speed_max_m_s"])
     shown["z"] = _span(shown["Z_min"], shown["Z_max"])
     fits = {
@@ -72,7 +74,15 @@ def coefficients(rows: pd.DataFrame) -> Table:
         "rms_residual": "RMS miss in μ",
     }
     ranges = {"speeds": "Speeds (m/s)", "z": "Z", "flags": "Flags"}
-    return table(_records(shown), {"fit": "Fit"} | _CONDITIONS | _TEMPERATURE | fits | ranges)
+    headings = {"fit": "Fit"} | _CONDITIONS | _TEMPERATURE | fits | ranges
+    return replace(table(_records(shown), headings), note=note)
+
+
+def _without_shared_flags(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The rows without the flags that all of them have, and those flags in words."""
+    shared = int(np.bitwise_and.reduce(rows["flags"].to_numpy(int))) if len(rows) else 0
+    words = " ".join(in_words(shared).values())
+    return rows.assign(flags=rows["flags"] & ~shared), words and f"For all of these rows: {words}"
 
 
 def factors(rows: pd.DataFrame) -> Table:
@@ -100,7 +110,8 @@ def points(rows: pd.DataFrame) -> Table:
         "friction_u95_N": "±\xa095\xa0% (N)",
     }
     headings |= {"offset_N": "Offset (N)", "mu": "μ", "Z": "Z", "flags": "Flags"}
-    return table(_records(for_users(rows, POINTS)), headings)
+    rows, note = _without_shared_flags(rows)
+    return replace(table(_records(for_users(rows, POINTS)), headings), note=note)
 
 
 def flags(*tables: pd.DataFrame) -> Table:
@@ -114,7 +125,8 @@ def wear(rows: pd.DataFrame) -> Table:
     headings = {"seal": "Seal"} if rows["seal"].nunique() > 1 else {}
     headings |= {"distance_km": "Distance (km)"} | _CONDITIONS | _TEMPERATURE
     headings |= {"c1": "c1", "c1_u95": "±\xa095\xa0%", "c2": "c2", "c2_u95": "±\xa095\xa0%"}
-    return table(_records(for_users(rows, WEAR)), headings | {"flags": "Flags"})
+    rows, note = _without_shared_flags(rows)
+    return replace(table(_records(for_users(rows, WEAR)), headings | {"flags": "Flags"}), note=note)
 
 
 def seals(rows: pd.DataFrame) -> Table:

@@ -14,8 +14,9 @@ SHORTEST_HOLD = 0.015
 LONGEST_HOLD = 1.1
 HOLD_GROWTH = 1.6
 """A value that is held this many times as long as the one before it shows a true rest."""
+STEADY_RATE = 0.3
 
-_HOLD_STATE = record_type("start previous_hold travel travel_times_hold")
+_HOLD_STATE = record_type("start previous_hold travel travel_times_hold travel_times_hold_squared")
 
 
 class HoldBridge:
@@ -37,11 +38,14 @@ class HoldBridge:
         return bins.part(0, done)
 
     def update_period(self, travel: float) -> float:
-        """Seconds between new positions, if most of this travel was made in steps; or else 0."""
+        """Seconds between new positions, if most of this travel was made in steps that came at a
+        steady rate, as from a PLC; or else 0."""
         state = self._state[0]
         if state["travel"] <= travel / 2:
             return 0.0
-        return float(state["travel_times_hold"] / state["travel"])
+        mean = state["travel_times_hold"] / state["travel"]
+        variance = state["travel_times_hold_squared"] / state["travel"] - mean**2
+        return float(mean) if variance < (STEADY_RATE * mean) ** 2 else 0.0
 
 
 @compiled
@@ -74,6 +78,7 @@ def _bridge(states: Any, time: Array, position: Array, last: bool) -> int:
                     position[i] = position[first] + jump * (time[i] - start) / previous_hold
                 state.travel += abs(jump)
                 state.travel_times_hold += abs(jump) * previous_hold
+                state.travel_times_hold_squared += abs(jump) * previous_hold**2
         first, start = stop, time[stop]
     return count
 

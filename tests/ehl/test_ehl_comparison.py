@@ -50,6 +50,16 @@ def measurement(folder, changes, speeds=(0.02, 0.06, 0.2)):
     return fitted(folder, points.assign(direction="both")[COLUMNS])
 
 
+def test_the_doubts_of_the_measurement_are_repeated_in_words(tmp_path):
+    rows = [("both", "motor", 3, speed, 200 + 900 * speed) for speed in (0.02, 0.06, 0.2)]
+    results = fitted(tmp_path, rows, flags=["stick-slip", "", ""])
+    warnings = sealrig.compare(results, write_model(tmp_path, parabolas(ONE_LIP))).warnings
+    assert "At 1 of 3 measured points: The tested seal showed stick-slip here." in warnings
+    assert any(
+        "calculated friction: Measured friction rose with speed" in text for text in warnings
+    )
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_mixed_row_is_the_mean_of_pump_and_motor_for_each_seal(tmp_path, count):
     rows = [("extend", "motor", 3, 0.1, 200), ("retract", "pump", 3, 0.1, 100)]
