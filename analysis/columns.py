@@ -8,6 +8,7 @@ import pandas as pd
 from analysis import uncertainty
 from analysis.flags import Flag
 from daq import units
+from daq.arrays import Array
 
 TABLE_FORMAT_VERSION = 1
 
@@ -42,13 +43,13 @@ class Field:
     def kind(self) -> units.Kind | None:
         return _UNITS[self.unit][0] if self.unit else None
 
-    def shown(self, values: pd.Series) -> pd.Series:
+    def shown(self, values: pd.Series) -> pd.Series | Array:
         if self.name in ("flags", "peak_left_out"):
             return values.map({value: Flag(value).label for value in set(values)}).astype(str)
         if not self.unit:
             return values
         _, size, zero = _UNITS[self.unit]
-        return (values - zero) / size
+        return (values.to_numpy(float) - zero) / size
 
 
 def _texts(*names: str) -> list[Field]:

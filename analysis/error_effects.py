@@ -99,12 +99,15 @@ def _reading_errors(
     # The band is split into the part that the two directions share, which acts as a zero error
     # does, and the rest. The further apart their readings are, the less they share.
     correlation = np.exp(-((apart / ALIKE_WITHIN) ** 2) / 2)
+    # Hysteresis is split likewise: in a small cycle, both readings keep the lag they came with.
+    loop = np.clip(apart / WHOLE_HYSTERESIS_FROM, -1, 1)
+    shared = errors.band**2 * (1 + correlation) / 2 + (errors.hysteresis / 2) ** 2 * (1 - loop**2)
     return {
-        "zero": np.sqrt(errors.zero**2 + errors.band**2 * (1 + correlation) / 2),
+        "zero": np.sqrt(errors.zero**2 + shared),
         "gain": errors.gain * reading,
         "accuracy": np.sign(apart) * errors.band * np.sqrt((1 - correlation) / 2),
         "nonlinearity": errors.nonlinearity * _bow(reading, errors),
-        "hysteresis": -errors.hysteresis / 2 * np.clip(apart / WHOLE_HYSTERESIS_FROM, -1, 1),
+        "hysteresis": -errors.hysteresis / 2 * loop,
     }
 
 

@@ -271,7 +271,8 @@ def test_a_late_channel_is_named_and_its_delay_mends_it():
 
     table = signals(bench, ONE_LEVEL)
     table[["p1", "p2"]] = table[["p1", "p2"]].shift(40).bfill()
-    assert warned(analyse(table), "The pressures are about 40")
+    offered = re.search(r"The pressures are about (.+) ms late", analyse(table).warnings[0])
+    assert float(offered[1]) == pytest.approx(40, abs=1)
     mended = analyse(table, rig=with_errors(RIG, p1='delay = "40 ms"', p2='delay = "40 ms"'))
     assert not warned(mended, "late")
     assert abs(calculated(mended, bench, 8e6, 0.1)[1]) < 0.01

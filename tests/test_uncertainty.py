@@ -230,7 +230,8 @@ def test_check_foretells_the_interval_of_the_test(tmp_path):
         ('delay = "-5 ms"', "give the delay to the others"),
         ('certificate = { uncertainty = "1 bar", points = [["0 bar", "0 bar"]] }', "two or more"),
         (
-            'certificate = { uncertainty = "1 bar", points = [["0 bar", "0 bar"], ["9 MPa", "9 bar"]] }',
+            'certificate = { uncertainty = "1 bar", points = '
+            '[["0 bar", "0 bar"], ["9 MPa", "9 bar"]] }',
             "Check the units",
         ),
     ],

@@ -106,17 +106,19 @@ class Pipeline:
         bins = self._binner.feed(block)
         for watch in self._watches:
             watch.feed(bins)
-        return bins
+        return self._on_time(bins, last=False)
+
+    def _on_time(self, bins: Signals, last: bool) -> Signals:
+        return self._delays.feed(self._holds.feed(bins, last))
 
     def flush(self) -> Finished:
         """The strokes that the end of the data completes."""
-        return self.advance(self._binner.finish(), last=True)[1]
+        return self.advance(self._on_time(self._binner.finish(), last=True), last=True)[1]
 
     def clipped(self) -> dict[str, Array]:
         return {watch.role: watch.intervals() for watch in self._watches}
 
     def advance(self, bins: Signals, last: bool = False) -> tuple[Signals, Finished]:
-        bins = self._delays.feed(self._holds.feed(bins, last))
         held = self._finder.held
         finished = self._finder.feed(self._balance.feed(bins, last, held), last)
         samples = finished.samples.part(len(held))

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.stream.balance import GAP_IN_STEPS, SHORTEST_GAP
 from analysis.stream.records import BINNED, NO_BINS, Signals, record_type
 from daq.arrays import Array
-from daq.compiled import compiled
+from daq.compiled import compiled, inlined
 
 SHORTEST_HOLD = 0.015
 LONGEST_HOLD = 1.1
@@ -55,6 +55,10 @@ def _bridge(states: Any, time: Array, position: Array, last: bool) -> int:
     previous_hold = state.previous_hold
     start = time[0] if np.isnan(state.start) else state.start
     while first < count:
+        changing = _changing(position[first:]) if start == time[first] else 0
+        if changing > 0:
+            first += changing
+            start, previous_hold = time[first], 0.0
         stop = first + 1
         while stop < count and position[stop] == position[first]:
             stop += 1
@@ -81,6 +85,15 @@ def _bridge(states: Any, time: Array, position: Array, last: bool) -> int:
                 state.travel_times_hold_squared += abs(jump) * previous_hold**2
         first, start = stop, time[stop]
     return count
+
+
+@inlined
+def _changing(position: Array) -> int:
+    """How many of the first values differ from their next. Most do, so this loop is kept short."""
+    for i in range(len(position) - 1):
+        if position[i] == position[i + 1]:
+            return i
+    return len(position) - 1
 
 
 class DelayCompensation:
