@@ -34,7 +34,7 @@ def test_examples_run_and_links_hold(page, tmp_path, monkeypatch, command):
 
 
 def test_settings_and_typed_points_in_the_manual_are_valid(tmp_path):
-    (rig,) = blocks(ROOT / "docs" / "rig-file.md", "toml")
+    rig = "".join(blocks(ROOT / "docs" / "rig-file.md", "toml"))
     parsed = parse_rig(rig + "".join(blocks(ROOT / "docs" / "running-a-test.md", "toml")))
     assert parsed.limits.pressure.stop_above == 21e6
     (tmp_path / "rig.toml").write_text(rig)
