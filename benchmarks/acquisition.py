@@ -21,9 +21,9 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import fake_daqmx
 
 import sealrig
-from daq.simulator.bench import SimulatedBench, Step
+from daq import serial_frames
+from daq.simulator.bench import SimulatedBench, SimulatedStep
 from daq.simulator.files import LOGGED, logged, rig_text
-from daq.sources import frames
 
 RATES = {"ni": 250_000, "serial": 20_000}
 ROLES = [role for role in LOGGED if role != "time"]
@@ -33,7 +33,7 @@ NAMES = [f"ai{number}" for number in range(8)]
 def one_cycle(rate):
     """A row for each of eight channels, to be played again and again."""
     bench = SimulatedBench(stroke=0.1, sample_rate=rate)
-    strokes = [logged(block) for block in bench.run([Step(8e6, 0.1, cycles=2)])][2:]
+    strokes = [logged(block) for block in bench.run([SimulatedStep(8e6, 0.1, cycles=2)])][2:]
     return np.array(
         [np.concatenate([stroke[role] for stroke in strokes]) for role in (ROLES * 2)[:8]]
     )
@@ -54,7 +54,7 @@ def send_frames(listener, rate):
     while True:
         due = np.arange(sent, int((time.monotonic() - started) * rate))
         try:
-            host.sendall(frames.encode(cycle[:, due % cycle.shape[1]], sent))
+            host.sendall(serial_frames.encode(cycle[:, due % cycle.shape[1]], sent))
         except OSError:
             return
         sent += len(due)

@@ -13,7 +13,7 @@ import pandas as pd
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from scenarios import BENCH, analyse, signals, with_seal
 
-from daq.simulator.bench import Step
+from daq.simulator.bench import SimulatedStep
 
 KINDS = {"a falling": "a", "a rising": "a", "b": "b", "c friction": "c", "c leakage": "c"}
 LONG = replace(BENCH, stroke=0.4, sample_rate=40.0, dwell=0.1)
@@ -60,7 +60,7 @@ def by_definition(seal: dict[str, float]) -> float:
 def trial(kind: str, seed: int) -> dict[str, object]:
     seal = random_seal(kind, np.random.default_rng([seed, list(KINDS).index(kind)]))
     bench = with_seal(replace(LONG, seed=seed), **seal)
-    found = analyse(signals(bench, [Step(16e6, 0.5, CYCLES)])).summary["endurance"]
+    found = analyse(signals(bench, [SimulatedStep(16e6, 0.5, CYCLES)])).summary["endurance"]
     running_in, failure = truth(seal)
     return {
         "kind": kind,

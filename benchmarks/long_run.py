@@ -29,10 +29,10 @@ def one_minute_blocks(hours):
     """Ten simulated minutes, repeated. A cycle takes exactly five seconds."""
     import numpy as np
 
-    from daq.simulator.bench import SimulatedBench, Step
+    from daq.simulator.bench import SimulatedBench, SimulatedStep
 
     bench = SimulatedBench(stroke=0.2, dwell=0.38, wander=0.0, sample_rate=RATE)
-    strokes = list(bench.run([Step(10e6, 0.1, cycles=121)]))[2:]
+    strokes = list(bench.run([SimulatedStep(10e6, 0.1, cycles=121)]))[2:]
     scales = {"p1": 1e5, "p2": 1e5, "position": 1e-3, "load": 1e3}
     signals = {
         role: np.resize(np.concatenate([stroke[role] for stroke in strokes]) / scale, 600 * RATE)

@@ -59,7 +59,7 @@ class Hurried(sealrig.LiveSource):
 
 
 def recorder(folder, stage):
-    from daq.live import station
+    from daq.control import station
 
     station.make_source = lambda table: Hurried(stage, multiprocessing.Value("q", 0))
     Path(folder, "rig.toml").write_text(rig('kind = "hurried"'))
@@ -77,7 +77,7 @@ def live(application, folder):
     from PySide6.QtCore import QEvent, QObject
 
     from gui.window import Window
-    from sealrig._live import channel
+    from sealrig.recorder import channel
 
     stage = multiprocessing.get_context("spawn").Value("i", 0)
     child = multiprocessing.get_context("spawn").Process(target=recorder, args=(folder, stage))

@@ -103,9 +103,9 @@ def _status_line(status: dict[str, Any]) -> str:
 
 def devices(as_json: AsJson = False) -> None:
     """List NI devices and serial ports."""
-    from sealrig import _bench
+    from sealrig.recorder import bench_setup
 
-    found = _bench.devices()
+    found = bench_setup.devices()
     warn(found["warnings"])
     if as_json:
         print_json(found)
@@ -131,15 +131,15 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Zero channels, or calibrate one at several points."""
-    from sealrig import _calibrate
+    from sealrig.api import calibrate
 
     def ready(reference: str) -> None:
         typer.prompt(f"Apply {reference}, then press Enter", "", show_default=False, err=True)
 
     if zero and not point:
-        results = _calibrate.zero(rig, channel or (), force)
+        results = calibrate.zero(rig, channel or (), force)
     elif point and channel and len(channel) == 1 and not zero:
-        results = [_calibrate.multi_point(rig, channel[0], point, ready, force)]
+        results = [calibrate.multi_point(rig, channel[0], point, ready, force)]
     else:
         raise sealrig.InputError("give either --zero, or one --channel with two or more --point.")
     if as_json:
@@ -178,13 +178,13 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Serve the simulated bench over the serial protocol, until Ctrl-C."""
-    from sealrig import _bench
+    from sealrig.recorder import bench_setup
 
-    seconds = _bench.seconds(duration)
+    seconds = bench_setup.seconds(duration)
     settings = {"rate": rate, "seed": seed, "reversal": reversal}
     over = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: over.set())
-    with _bench.simulation(
+    with bench_setup.simulation(
         port=port,
         pty=pty,
         protocol=protocol,

@@ -39,7 +39,7 @@ def init(
     as_json: AsJson = False,
 ) -> None:
     """Write a first rig file for a recorded file."""
-    from sealrig._inspect import write_first_rig
+    from sealrig.api.inspect import write_first_rig
 
     open_lines = [
         line for line in write_first_rig(run, out, overwrite).splitlines()[1:] if "TODO" in line

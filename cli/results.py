@@ -22,7 +22,7 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Run the whole job on the simulated bench, with no hardware."""
-    from sealrig._head_start import head_start
+    from sealrig.jobs.head_start import head_start
 
     head_start()
     outcome = sealrig.demo(out, overwrite=overwrite)

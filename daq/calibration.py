@@ -6,10 +6,10 @@ import numpy as np
 
 from daq import units
 from daq.arrays import Array
-from daq.channels import ROLES, Channel, parse_reading, quantity_kind
 from daq.errors import InputError
 from daq.readers.source import Column
-from daq.rig import Rig
+from daq.rig.channels import ROLES, Channel, parse_reading, quantity_kind
+from daq.rig.rig_file import Rig
 
 
 @dataclass(frozen=True)

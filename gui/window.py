@@ -11,9 +11,9 @@ from gui.calculate.formulas import ORingPage, TablePage
 from gui.calculate.model import ModelPage
 from gui.live.view import LiveView
 from gui.review.view import ReviewView
-from sealrig._examples import simulated_files, window_settings
-from sealrig._live import links
-from sealrig._review import Review
+from sealrig.recorder import links
+from sealrig.review.examples import simulated_files, window_settings
+from sealrig.review.opened_runs import Review
 
 RECENT = 8
 

@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING, Any
 from sealrig._guard import refuse_shadowed_packages
 
 if TYPE_CHECKING:
-    from analysis.calculation import Calculation
-    from analysis.oring import ORingFriction
+    from analysis.design.calculation import Calculation
+    from analysis.design.oring import ORingFriction
     from daq.errors import InputError
     from daq.sources.base import LiveSource, Samples
-    from sealrig._analyze import analyze
-    from sealrig._batch import batch
-    from sealrig._calc import calc
-    from sealrig._check import RigCheck, check
-    from sealrig._compare import Comparison, compare
-    from sealrig._contact import StaticContact, contact
-    from sealrig._demo import Demo, demo
-    from sealrig._ehl import EhlResults, ehl
-    from sealrig._export import export
-    from sealrig._fit import fit
-    from sealrig._inspect import inspect
-    from sealrig._oring import oring
-    from sealrig._record import Recording, record
-    from sealrig._results import Results
+    from sealrig.api.analyze import analyze
+    from sealrig.api.batch import batch
+    from sealrig.api.calc import calc
+    from sealrig.api.check import RigCheck, check
+    from sealrig.api.compare import Comparison, compare
+    from sealrig.api.contact import StaticContact, contact
+    from sealrig.api.demo import Demo, demo
+    from sealrig.api.ehl import EhlResults, ehl
+    from sealrig.api.export import export
+    from sealrig.api.fit import fit
+    from sealrig.api.inspect import inspect
+    from sealrig.api.oring import oring
+    from sealrig.api.record import Recording, record
+    from sealrig.jobs.results import Results
 
 __all__ = [
     "Calculation",
@@ -58,24 +58,24 @@ __all__ = [
 
 # Names are loaded on first use, so that `sealrig --help` need not wait for pandas.
 _HOMES = {
-    "analysis.calculation": ("Calculation",),
-    "analysis.oring": ("ORingFriction",),
+    "analysis.design.calculation": ("Calculation",),
+    "analysis.design.oring": ("ORingFriction",),
     "daq.errors": ("InputError",),
     "daq.sources.base": ("LiveSource", "Samples"),
-    "sealrig._analyze": ("analyze",),
-    "sealrig._batch": ("batch",),
-    "sealrig._calc": ("calc",),
-    "sealrig._check": ("RigCheck", "check"),
-    "sealrig._compare": ("Comparison", "compare"),
-    "sealrig._contact": ("StaticContact", "contact"),
-    "sealrig._demo": ("Demo", "demo"),
-    "sealrig._ehl": ("EhlResults", "ehl"),
-    "sealrig._export": ("export",),
-    "sealrig._fit": ("fit",),
-    "sealrig._inspect": ("inspect",),
-    "sealrig._oring": ("oring",),
-    "sealrig._record": ("Recording", "record"),
-    "sealrig._results": ("Results",),
+    "sealrig.api.analyze": ("analyze",),
+    "sealrig.api.batch": ("batch",),
+    "sealrig.api.calc": ("calc",),
+    "sealrig.api.check": ("RigCheck", "check"),
+    "sealrig.api.compare": ("Comparison", "compare"),
+    "sealrig.api.contact": ("StaticContact", "contact"),
+    "sealrig.api.demo": ("Demo", "demo"),
+    "sealrig.api.ehl": ("EhlResults", "ehl"),
+    "sealrig.api.export": ("export",),
+    "sealrig.api.fit": ("fit",),
+    "sealrig.api.inspect": ("inspect",),
+    "sealrig.api.oring": ("oring",),
+    "sealrig.api.record": ("Recording", "record"),
+    "sealrig.jobs.results": ("Results",),
 }
 
 refuse_shadowed_packages()

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from scenarios import ROOT
 
 import sealrig
+from daq.rig.source_options import parse_fault
 from daq.simulator.bench import SimulatedBench
 from daq.simulator.links import PtyLink, SocketLink
 from daq.simulator.live import LiveBench
 from daq.simulator.server import COLUMNS, BenchServer
-from daq.sources.options import parse_fault
 
 SIMULATED = (ROOT / "rig_configs" / "simulated.toml").read_text("utf-8")
 FAST = SIMULATED.replace('rate = "1 kHz"', 'rate = "250 Hz"\nreal_time = false')

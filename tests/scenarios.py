@@ -11,10 +11,10 @@ import pandas as pd
 from hypothesis import Phase, settings
 
 import sealrig
-from analysis.evaluation import evaluate_runs
+from analysis.points.run import build_run
+from analysis.results.evaluation import evaluate_runs
 from analysis.stream.pipeline import Pipeline
-from analysis.survey import survey
-from daq.rig import parse_rig
+from daq.rig.rig_file import parse_rig
 from daq.simulator.bench import SimulatedBench, grid, oil_viscosity
 from daq.simulator.files import rig_text
 from daq.simulator.sensors import Sensors
@@ -98,7 +98,7 @@ def analyse(*tables, rig=RIG, block_size=50_000, seals=None, leakage_log=None):
     """Results of tables of SI signals, with no file in between."""
     rig = parse_rig(rig)
     runs = [
-        survey(f"run{number}", rig, stream(table, rig, block_size))
+        build_run(f"run{number}", rig, stream(table, rig, block_size))
         for number, table in enumerate(tables, start=1)
     ]
     return sealrig.Results(evaluate_runs(runs, seals, leakage_log), [])

@@ -8,7 +8,7 @@ import pytest
 from scenarios import ROOT
 
 import sealrig
-from daq.rig import parse_rig
+from daq.rig.rig_file import parse_rig
 from gui.system import DEBIAN_PACKAGES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.comparison.loads import Fitted
+from analysis.design.interpolation import interpolate
 from analysis.ehl.problem import Point
 from analysis.ehl.solution import Solution
 from analysis.ehl.sweep import sweep
 from analysis.ehl.tables import flags
-from analysis.flags import Flag
-from analysis.interpolation import interpolate
-from analysis.levels import LEVEL_TOLERANCE
+from analysis.points.flags import Flag
+from analysis.points.levels import LEVEL_TOLERANCE
 from daq.arrays import Array
 from daq.errors import InputError
 

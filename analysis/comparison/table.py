@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.coefficients import fit_to_use
-from analysis.columns import POINTS, for_users
 from analysis.comparison import calibration
 from analysis.comparison.calibration import rms_percent
 from analysis.comparison.loads import Fitted, place_models
 from analysis.comparison.prediction import OUTSIDE, Prediction, calculated, predict
-from analysis.doubts import ABOUT_PEAKS, in_words
 from analysis.ehl.model_file import Model
 from analysis.ehl.tables import flag_warnings
-from analysis.evaluation import SIMULATED_WARNING
-from analysis.flags import Flag, has, union
-from analysis.levels import pressure_levels, speed_levels, temperature_levels
-from analysis.shapes import main_direction
+from analysis.fitting.coefficients import fit_to_use
+from analysis.fitting.shapes import main_direction
+from analysis.points.doubts import ABOUT_PEAKS, in_words
+from analysis.points.flags import Flag, has, union
+from analysis.points.levels import pressure_levels, speed_levels, temperature_levels
+from analysis.results.columns import POINTS, for_users
+from analysis.results.evaluation import SIMULATED_WARNING
 from daq.arrays import Array
 from daq.errors import InputError
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.arrays import Array
-from daq.folders import cache_folder
+from daq.user_folders import cache_folder
 
 MOST_BYTES = 300e6
 _PATTERN = "contact-" + "[0-9a-f]" * 32 + "*"

@@ -5,10 +5,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from analysis.contact.rubber import Rubber
-from analysis.oring import gent_modulus
+from analysis.design.oring import gent_modulus
 from daq import units
-from daq.config import Pressure, Section, signed
 from daq.errors import InputError
+from daq.toml_files import Pressure, TomlTable, signed
 
 MOST_BULK = 5000.0
 """In shear moduli. It stands for incompressible rubber, from which it cannot be told."""
@@ -16,7 +16,7 @@ MODULI = (1e5, 1e10)
 AGREEMENT = 1.25
 
 
-class MooneyRivlin(Section):
+class MooneyRivlin(TomlTable):
     c10: Pressure
     c01: Annotated[float, signed(units.PRESSURE)] = 0.0
     d: Annotated[float, signed(units.PER_PRESSURE)] | None = None
@@ -37,7 +37,7 @@ class MooneyRivlin(Section):
         return self
 
 
-class Material(Section):
+class Material(TomlTable):
     modulus: Pressure | None = None
     hardness: Annotated[float, Field(ge=20, le=95)] | None = None
     poisson: float = Field(default=0.499, ge=0, le=0.5)

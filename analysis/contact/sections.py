@@ -11,9 +11,9 @@ from analysis.contact.rubber import Rubber
 from analysis.contact.seal import Seal, check_fit
 from daq import units
 from daq.arrays import Array
-from daq.config import Length, Section, Word
 from daq.errors import InputError, located
-from daq.seal import o_ring_width
+from daq.rig.seal import o_ring_width
+from daq.toml_files import Length, TomlTable, Word
 
 MOST_POINTS = 5000
 CORNER_RADIUS = 0.03
@@ -50,7 +50,7 @@ def _points(data: Any) -> tuple[tuple[float, ...], ...]:
     return tuple(tuple(map(float, point)) for point in data)
 
 
-class SectionTable(Section):
+class SectionTable(TomlTable):
     kind: Annotated[Literal["o-ring", "rectangular", "u-cup", "das", "outline"], Word]
     groove_diameter: Length
     groove_width: Length

@@ -13,8 +13,8 @@ from daq import units
 from daq.arrays import Array
 from daq.encoding import read_text
 from daq.errors import InputError
-from daq.readers.layout import filled_width, split
-from daq.readers.numbers import detect_decimal, looks_numeric, to_number
+from daq.readers.text.layout import filled_width, split
+from daq.readers.text.numbers import detect_decimal, looks_numeric, to_number
 
 COMPLIANCE = units.Kind("compliance", "m/Pa", "0.1 mm/MPa", "mm/MPa um/MPa m/Pa mm/bar")
 _HEADING = re.compile(r"(?i)[#\s\"]*compliance(?:\s*[\[(](.+?)[\])]|_(\w+))[\s\",;|]*")

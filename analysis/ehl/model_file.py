@@ -22,10 +22,10 @@ from analysis.ehl.profile_file import read_profile
 from analysis.ehl.section import SolvedSection
 from analysis.ehl.static import Compliance, Contact, ContactProvider
 from daq import units
-from daq.config import Length, Section, Word, parse_toml, positive, signed
 from daq.encoding import read_text
 from daq.errors import InputError, located
-from daq.fluid import Fluid
+from daq.rig.fluid import Fluid
+from daq.toml_files import Length, TomlTable, Word, parse_toml, positive, signed
 
 MODEL_FORMAT_VERSION = 1
 PER_AREA = units.Kind("number per area", "1/m^2", "1e13 1/m^2")
@@ -53,7 +53,7 @@ def _compliance(text: Any) -> float | str:
     return text.strip() if named else units.parse_positive(text, COMPLIANCE)
 
 
-class Surface(Section):
+class Surface(TomlTable):
     roughness: Annotated[float, PlainValidator(_roughness)]
     asperity_radius: Length
     asperity_density: Annotated[float, positive(PER_AREA)]
@@ -74,12 +74,12 @@ class FilmFluid(Fluid):
         return self
 
 
-class ContactFiles(Section):
+class ContactFiles(TomlTable):
     file: str
     compliance: Annotated[float | str | None, PlainValidator(_compliance)] = None
 
 
-class DrawingFile(Section):
+class DrawingFile(TomlTable):
     """The model file, with no more required than the static contact needs."""
 
     format_version: int = MODEL_FORMAT_VERSION

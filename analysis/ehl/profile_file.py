@@ -10,7 +10,7 @@ from analysis.ehl.static import Lip
 from daq import units
 from daq.arrays import Array
 from daq.errors import InputError
-from daq.readers.numbers import to_number
+from daq.readers.text.numbers import to_number
 from daq.readers.typed import TypedTable, read_typed
 
 MOST_LIPS = 24

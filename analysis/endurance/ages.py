@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.curve_levels import HAND_SET_TOLERANCE
-from analysis.flags import UNUSABLE, has
-from analysis.levels import (
+from analysis.points.curve_levels import HAND_SET_TOLERANCE
+from analysis.points.flags import UNUSABLE, has
+from analysis.points.levels import (
     TEMPERATURE_TOLERANCE,
     levels_between_gaps,
     pressure_levels,
     speed_levels,
 )
-from analysis.survey import Run
+from analysis.points.run import Run
 from daq.arrays import Array
 
 FEWEST_CONDITIONS = 3

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis import recorded_steps
 from analysis.endurance import allowances, leakage, trend
 from analysis.endurance.leakage import Leakage
 from analysis.endurance.pieces import Piece
+from analysis.points import recorded_steps
 from daq.arrays import Array
-from daq.rig import Rig
+from daq.rig.rig_file import Rig
 
 CLEAR_RISE = 0.25
 """Friction that has risen by this share shows a failure however short the history is."""

@@ -10,9 +10,9 @@ import numpy as np
 from analysis.endurance.ages import number_ages
 from analysis.endurance.history import History, read_history
 from analysis.endurance.pieces import Piece, chained, find_pieces, runs_by_seal
-from analysis.findings import Finding
-from analysis.flags import Flag, mark
-from analysis.survey import Run
+from analysis.points.findings import Finding
+from analysis.points.flags import Flag, mark
+from analysis.points.run import Run
 
 
 @dataclass(frozen=True)

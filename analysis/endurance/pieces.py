@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analysis.flags import UNUSABLE, has
-from analysis.levels import pressure_scale
-from analysis.survey import Run
+from analysis.points.flags import UNUSABLE, has
+from analysis.points.levels import pressure_scale
+from analysis.points.run import Run
 
 NEW_SEAL_JUMP = 0.1
 """A file whose friction starts this far from the last one's end, and stays so, is another seal."""

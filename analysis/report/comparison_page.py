@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.comparison.table import Compared
-from analysis.levels import pressure_levels, speed_levels, temperature_levels
+from analysis.points.levels import pressure_levels, speed_levels, temperature_levels
 from analysis.report import style, tables
 from analysis.report.page import Listing, Parts, Section, render_page
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from analysis.endurance import trend
 from analysis.endurance.history import History
-from analysis.levels import pressure_levels, temperature_levels
+from analysis.points.levels import pressure_levels, temperature_levels
 from analysis.report import style
 from daq.units import ZERO_CELSIUS
 

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from analysis.curve_levels import with_levels
-from analysis.evaluation import Evaluation
-from analysis.flags import Flag, has
+from analysis.fitting.shapes import main_direction
+from analysis.points.curve_levels import with_levels
+from analysis.points.flags import Flag, has
 from analysis.report import endurance_plots, point_plots, signal_plots, style, tables
-from analysis.shapes import main_direction
+from analysis.results.evaluation import Evaluation
 
 MOST_DRAWN = 4
 """Runs and histories that get figures of their own, which keeps the file small."""

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis import uncertainty
-from analysis.coefficients import fit_to_use, fits_of
+from analysis.fitting.coefficients import fit_to_use, fits_of
+from analysis.points import uncertainty
 from analysis.report import style
 from daq.units import ZERO_CELSIUS
 

@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.flags import UNUSABLE, has
-from analysis.levels import pressure_levels, speed_levels
+from analysis.points.flags import UNUSABLE, has
+from analysis.points.levels import pressure_levels, speed_levels
+from analysis.points.run import Run
 from analysis.report import style
-from analysis.stream.sketch import OPENING_STROKES
-from analysis.survey import Run
+from analysis.stream.overview import OPENING_STROKES
 from daq.arrays import Array
 
 MOST_LOOP_PANELS = 6

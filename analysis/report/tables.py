@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.columns import COEFFICIENTS, POINTS, WEAR, for_users
-from analysis.doubts import ABOUT_PEAKS, in_words
-from analysis.flags import Flag, union
+from analysis.points.doubts import ABOUT_PEAKS, in_words
+from analysis.points.flags import Flag, union
+from analysis.results.columns import COEFFICIENTS, POINTS, WEAR, for_users
 
 MOST_ROWS = 400
 

@@ -9,7 +9,7 @@ from analysis.stream.binning import INTERVAL
 from analysis.stream.records import AT_END, AT_GAP, FILTERED, INSIDE, NO_BINS, PAUSE, Signals
 from daq.arrays import Array
 from daq.compiled import compiled, inlined
-from daq.rig import Rig
+from daq.rig.rig_file import Rig
 
 GRAVITY = 9.80665
 SHORTEST_GAP = 0.02

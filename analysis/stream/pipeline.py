@@ -9,15 +9,15 @@ import numpy as np
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import INTERVAL, Binner
 from analysis.stream.clipping import ClipWatch
+from analysis.stream.overview import Outline, Traces
 from analysis.stream.records import Signals
 from analysis.stream.reversals import Reversals
-from analysis.stream.sketch import Outline, Traces
 from analysis.stream.strokes import Finished, StrokeFinder
 from analysis.stream.timing import DelayCompensation, HoldBridge
 from daq.arrays import Array, Block
 from daq.calibration import Calibration
-from daq.channels import FORCE_ROLES, ROLES
-from daq.rig import Rig
+from daq.rig.channels import FORCE_ROLES, ROLES
+from daq.rig.rig_file import Rig
 
 if TYPE_CHECKING:
     import pandas as pd

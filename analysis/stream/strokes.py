@@ -27,7 +27,7 @@ from analysis.stream.records import AT_END, AT_GAP, NO_SAMPLES, STROKE, WINDOW, 
 from analysis.stream.steady import RINGING, SWEPT, UNSTEADY, reach, steady_windows
 from daq.arrays import Array
 from daq.compiled import compiled, inner
-from daq.rig import Settings
+from daq.rig.rig_file import Settings
 
 PEAK_SHARE = 0.25
 """Break-out is looked for in this first share of the travel."""

@@ -12,11 +12,11 @@ from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import Binner
 from analysis.stream.clipping import ClipWatch
 from analysis.stream.legs import LEG
+from analysis.stream.overview import Outline
 from analysis.stream.records import NO_SAMPLES
-from analysis.stream.sketch import Outline
 from analysis.stream.timing import HoldBridge
 from daq.compiled import is_on_disk
-from daq.rig import Rig, Settings
+from daq.rig.rig_file import Rig, Settings
 
 
 @cache

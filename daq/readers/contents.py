@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq import units
-from daq.channels import ROLES, quantity_kind
 from daq.readers.source import Column, Source
+from daq.rig.channels import ROLES, quantity_kind
 
 _HINTS = {
     "time": r"\bt\b|time|zeit|tiempo|temps\b|czas|godzina|x value|时间",

@@ -38,7 +38,7 @@ def open_source(path: Path, options: FileOptions) -> Source:
     if start.startswith(b"TDSh"):
         raise InputError("this is the index of a TDMS file. Give the .tdms file beside it.")
     if start.startswith(b"TDSm"):
-        from daq.readers.tdms import TdmsSource
+        from daq.readers.tdms.reader import TdmsSource
 
         return TdmsSource(path)
     if re.match(rb"MATLAB \d\.\d MAT-file|\x89HDF", start) or (
@@ -59,6 +59,6 @@ def open_source(path: Path, options: FileOptions) -> Source:
         from daq.readers.lvm import LvmSource
 
         return LvmSource(opener, options)
-    from daq.readers.text import TextSource
+    from daq.readers.text.delimited import TextSource
 
     return TextSource(opener, options)

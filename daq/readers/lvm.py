@@ -10,13 +10,13 @@ import pyarrow as pa
 
 from daq.arrays import Array
 from daq.errors import InputError
-from daq.readers.chunks import Lines
 from daq.readers.clock import Clock
-from daq.readers.layout import filled_width, split
-from daq.readers.numbers import to_number
-from daq.readers.rows import RowParser
 from daq.readers.source import Column, FileOptions, Rows, Source, check_column_count
-from daq.readers.text import report_parsing
+from daq.readers.text.chunks import Lines
+from daq.readers.text.delimited import report_parsing
+from daq.readers.text.layout import filled_width, split
+from daq.readers.text.numbers import to_number
+from daq.readers.text.rows import RowParser
 
 _HEADER_LINES = re.compile(rb"(?:(?!NaN|Inf)[A-Za-z*].*\n?)+")
 Header = dict[str, list[str]]

@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.clock import Clock, is_stamp
-from daq.readers.numbers import detect_decimal, to_number
 from daq.readers.source import BLOCK_ROWS, Column, FileOptions, Rows, Source, check_column_count
-from daq.readers.stamps import seconds
+from daq.readers.text.numbers import detect_decimal, to_number
+from daq.readers.text.stamps import seconds
 
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 

@@ -11,9 +11,9 @@ from typing import Literal
 from pydantic import field_validator
 
 from daq.arrays import Array
-from daq.config import Section
 from daq.encoding import other_readings
 from daq.errors import InputError, nearest
+from daq.toml_files import TomlTable
 
 SIMULATED_MARK = "SIMULATED"
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -22,7 +22,7 @@ MOST_COLUMNS = 2000
 _UNIT_SUFFIX = re.compile(r"(.*?\S)\s*(?:\[([^\]]*)\]|\(((?:[^()]|\(\w\))*)\))", re.DOTALL)
 
 
-class FileOptions(Section):
+class FileOptions(TomlTable):
     """The rig file's [file] table, for what a file leaves open."""
 
     encoding: str | None = None

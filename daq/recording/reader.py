@@ -9,8 +9,8 @@ from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.pieces import Piece, gathered
 from daq.readers.source import Column, Rows, Source
-from daq.readers.tdms_data import chunk_tables, values_in
-from daq.readers.tdms_segments import LEAD_IN, Chunk, walk
+from daq.readers.tdms.raw_data import chunk_tables, values_in
+from daq.readers.tdms.segments import LEAD_IN, Chunk, walk
 from daq.recording.folder import Folder
 from daq.recording.segments import CHECK, CHECK_GROUP
 

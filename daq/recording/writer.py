@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from daq.arrays import Array
-from daq.live.feed import Batch
+from daq.control.feed import Batch
 from daq.recording.folder import EVENTS, STATE, STROKES, Folder, write_json
 from daq.recording.segments import SegmentFiles
 

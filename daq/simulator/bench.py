@@ -21,7 +21,7 @@ ZERO_CELSIUS = 273.15
 
 
 @dataclass(frozen=True)
-class Step:
+class SimulatedStep:
     """One condition: the pressure across the piston in Pa, speed in m/s, temperature in K."""
 
     pressure: float
@@ -44,9 +44,9 @@ class _Motion:
     distance_before: float
 
 
-def grid(pressures: Iterable[float], speeds: Iterable[float], cycles: int) -> list[Step]:
+def grid(pressures: Iterable[float], speeds: Iterable[float], cycles: int) -> list[SimulatedStep]:
     speeds = list(speeds)
-    return [Step(pressure, speed, cycles) for pressure in pressures for speed in speeds]
+    return [SimulatedStep(pressure, speed, cycles) for pressure in pressures for speed in speeds]
 
 
 def oil_viscosity(temperature: float) -> float:
@@ -82,7 +82,7 @@ class SimulatedBench:
     housing: bool = False
     troubles: Troubles = field(default_factory=Troubles)
 
-    def run(self, steps: Iterable[Step]) -> Iterator[Block]:
+    def run(self, steps: Iterable[SimulatedStep]) -> Iterator[Block]:
         """Yield the sensors' readings, a stroke at a time and as fast as they can be made."""
         random, troubles = np.random.default_rng(self.seed), self.troubles
         clock, restarted, strokes, chambers = 0.0, -math.inf, 0, (TANK_PRESSURE, TANK_PRESSURE)

@@ -4,7 +4,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from daq.simulator.bench import SimulatedBench, Step, grid
+from daq.simulator.bench import SimulatedBench, SimulatedStep, grid
 from daq.simulator.files import rig_text, write_mat, write_tdms, write_text
 from daq.simulator.seal import SimulatedSeal
 
@@ -22,7 +22,7 @@ def write_samples(folder: Path) -> None:
 
     new_seal = SimulatedSeal(running_in=0.3, running_in_length=3.0)
     endurance = replace(bench, seal=new_seal, seed=3)
-    write_tdms(folder / "endurance.tdms", endurance.run([Step(16e6, 0.2, cycles=150)]))
+    write_tdms(folder / "endurance.tdms", endurance.run([SimulatedStep(16e6, 0.2, cycles=150)]))
 
 
 if __name__ == "__main__":

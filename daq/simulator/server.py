@@ -8,13 +8,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from daq import serial_frames
 from daq.arrays import Array
+from daq.simulated_faults import Fault
 from daq.simulator.bench import ZERO_CELSIUS
 from daq.simulator.files import LOGGED, logged
 from daq.simulator.links import Link
 from daq.simulator.live import LiveBench
-from daq.sources import frames
-from daq.sources.faults import Fault
 
 ROLES = [role for role in LOGGED if role != "time"]
 COLUMNS = [f"{role} [{LOGGED[role][0]}]" for role in ROLES]
@@ -105,7 +105,9 @@ class BenchServer(threading.Thread):
                 signals[role][:] = self._held.setdefault(role, signals[role][0])
         values = np.array([signals[role] for role in ROLES])
         message = (
-            _as_lines(signals["time"], values) if self._text else frames.encode(values, sequence)
+            _as_lines(signals["time"], values)
+            if self._text
+            else serial_frames.encode(values, sequence)
         )
         if "garbage" in active:
             place = self._noise.integers(len(message))

@@ -5,10 +5,10 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any
 
-from daq.config import validate
 from daq.errors import InputError, nearest
+from daq.rig.source_options import BUILT_IN
 from daq.sources.base import LiveSource
-from daq.sources.options import BUILT_IN
+from daq.toml_files import validate
 
 ENTRY_POINT_GROUP = "sealrig.sources"
 _CLASSES = {"ni": "NiSource", "serial": "SerialSource", "simulated": "SimulatedSource"}

@@ -11,10 +11,10 @@ from nidaqmx import constants, errors
 from nidaqmx.stream_readers import AnalogMultiChannelReader, CounterReader
 
 from daq.errors import InputError
+from daq.rig.source_options import NiOptions
 from daq.sources.base import LiveSource, Samples
 from daq.sources.ni_channels import UNITS, add_input, physical
 from daq.sources.ni_outputs import NiOutputs
-from daq.sources.options import NiOptions
 
 NO_DRIVER = (
     "NI-DAQmx is not installed. Install the NI-DAQmx driver from NI, or run: "

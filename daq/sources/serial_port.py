@@ -10,10 +10,10 @@ import serial
 
 from daq.errors import InputError
 from daq.readers.source import Column
+from daq.rig.source_options import SerialOptions
+from daq.serial_frames import FrameDecoder
 from daq.sources.base import LiveSource, Samples
-from daq.sources.frames import FrameDecoder
 from daq.sources.lines import LineDecoder
-from daq.sources.options import SerialOptions
 
 READ_SIZE = 1 << 16
 READ_INTERVAL = 0.02

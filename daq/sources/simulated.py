@@ -3,11 +3,11 @@
 import weakref
 from dataclasses import replace
 
+from daq.rig.source_options import SerialOptions, SimulatedOptions
 from daq.simulator.bench import SimulatedBench
 from daq.simulator.links import SocketLink
 from daq.simulator.live import LiveBench
 from daq.simulator.server import COLUMNS, BenchServer
-from daq.sources.options import SerialOptions, SimulatedOptions
 from daq.sources.serial_port import SerialSource
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox
 import sealrig
 from gui.calculate.page import Page
 from gui.widgets import TOML, PathField, choice, entry
-from sealrig._review import Review
+from sealrig.review.opened_runs import Review
 
 
 def require(values: dict[str, Any], *names: str) -> None:

@@ -11,9 +11,9 @@ from gui.calculate.formulas import require
 from gui.calculate.page import Page
 from gui.tasks import Report
 from gui.widgets import TOML, PathField, button, choice, entry
-from sealrig._curves import comparison_curves, distribution_curves
-from sealrig._examples import example_model
-from sealrig._review import Review
+from sealrig.review.examples import example_model
+from sealrig.review.opened_runs import Review
+from sealrig.review.plot_curves import comparison_curves, distribution_curves
 
 _PRESSURES = {"static_MPa": "static contact", "fluid_MPa": "fluid", "asperity_MPa": "asperities"}
 

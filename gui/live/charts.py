@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from gui import theme
-from sealrig._live.monitor import Picture
+from sealrig.recorder.monitor import Picture
 
 SPANS = {"10 s": 10.0, "30 s": 30.0, "2 min": 120.0}
 # The label is the key, as a legend would cover the curves.

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from gui.widgets import TOML, PathField, entry, form
-from sealrig._live.archive import Labels, recorded_labels
+from sealrig.recorder.archive import Labels, recorded_labels
 
 
 class Setup(QWidget):

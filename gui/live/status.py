@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from gui.widgets import column, label, row
-from sealrig._live.monitor import Picture
+from sealrig.recorder.monitor import Picture
 
 NEUTRAL, WARNING, DANGER = ("#5B6470", "white"), ("#E69F00", "black"), ("#B03A00", "white")
 _BANNERS = {

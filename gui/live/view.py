@@ -14,10 +14,10 @@ from gui.live.setup import Setup
 from gui.live.status import DANGER, WARNING, Banner, Notice, Readouts, span
 from gui.tasks import Report, TaskBar
 from gui.widgets import boxed, button, choice, column, entry, label, row
-from sealrig import _calibrate
-from sealrig._live import links
-from sealrig._live.archive import Labels
-from sealrig._live.monitor import Monitor, Picture
+from sealrig.api import calibrate
+from sealrig.recorder import links
+from sealrig.recorder.archive import Labels
+from sealrig.recorder.monitor import Monitor, Picture
 
 FRAME_MS = 28
 SLOW_EVERY = 6
@@ -158,7 +158,7 @@ class LiveView(QWidget):
             return
 
         def job(report: Report) -> links.Link:
-            found = _calibrate.zero(rig)
+            found = calibrate.zero(rig)
             changes = ", ".join(
                 f"{c.channel} {c.offset - c.previous_offset:+.3g} {c.unit}" for c in found
             )

@@ -29,7 +29,7 @@ from gui.widgets import (
     label,
     row,
 )
-from sealrig._rig_form import USUAL_UNITS, RigForm
+from sealrig.review.rig_form import USUAL_UNITS, RigForm
 
 # For each key: its title, and an example or its choices.
 _GROUPS: dict[str, dict[str, tuple[str, str | tuple[str, ...]]]] = {

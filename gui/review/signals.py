@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor
 
 from gui import theme
 from gui.live.charts import ROWS, add_rows, fit_range
-from sealrig._review import Review
+from sealrig.review.opened_runs import Review
 
 MOST_WINDOWS = 600
 KEY = (

@@ -22,9 +22,9 @@ from gui.review.rig_dialog import RigDialog
 from gui.review.signals import KEY, SignalPlots
 from gui.tasks import TaskBar
 from gui.widgets import TOML, PathField, Table, boxed, button, choice, column, entry, label, row
-from sealrig._curves import point_curves
-from sealrig._review import Review, flags_in_words
-from sealrig._rig_form import RigForm
+from sealrig.review.opened_runs import Review, flags_in_words
+from sealrig.review.plot_curves import point_curves
+from sealrig.review.rig_form import RigForm
 
 _FORCES = {"speed_m_s": "Speed (m/s)", "pressure_MPa": "p (MPa)", "friction_N": "Friction (N)"}
 STROKES = {

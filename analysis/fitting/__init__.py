@@ -1,0 +1,1 @@
+"""From operating points to hyperbolas, and to the shapes of the curves."""

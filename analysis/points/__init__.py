@@ -1,0 +1,1 @@
+"""From strokes to operating points, with their flags and their uncertainty."""

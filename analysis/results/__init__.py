@@ -1,0 +1,1 @@
+"""All that is reported of a test: its tables, its warnings and its summary."""

@@ -1,0 +1,100 @@
+"""A rig's live sources, with their columns matched to its channels."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.arrays import Block
+from daq.calibration import Calibration, calibration, fixed_readings
+from daq.control.feed import Batch, Feed
+from daq.control.timing import RecordingClock, Timekeeper
+from daq.errors import InputError, located
+from daq.readers.source import Column, find_column
+from daq.rig.channels import ROLES
+from daq.rig.rig_file import Rig
+from daq.sources.kinds import make_source
+
+MAIN, SECOND = "data", "second"
+SLOW_ROLES = ("temperature", "leakage")
+
+
+@dataclass(frozen=True)
+class Wiring:
+    stream: str
+    row: int
+    calibration: Calibration
+
+
+class Station:
+    def __init__(self, rig: Rig, start: float = 0.0) -> None:
+        if rig.source is None:
+            raise InputError("there is no [source] to read. Add one; rig_configs has examples.")
+        tables = {MAIN: rig.source} | ({SECOND: rig.second_source} if rig.second_source else {})
+        sources = {stream: make_source(table) for stream, table in tables.items()}
+        self.columns = {
+            stream: [Column(name, unit) for name, unit in source.columns.items()]
+            for stream, source in sources.items()
+        }
+        self.wiring = {
+            role: self._wire(rig, role)
+            for role, channel in rig.channels.items()
+            if role in ROLES and channel.column is not None and self._applies(rig, role)
+        }
+        self.clock = RecordingClock(start)
+        timed = self.wiring.pop("time", None)
+        device_time = (lambda values: timed.calibration(values[timed.row])) if timed else None
+        self.feeds = {
+            stream: Feed(
+                stream,
+                source,
+                Timekeeper(self.clock, stream == MAIN, device_time if stream == MAIN else None),
+            )
+            for stream, source in sources.items()
+        }
+        self._held = {role: np.nan for role, wire in self.wiring.items() if wire.stream == SECOND}
+        self._held |= fixed_readings(rig)
+
+    def _applies(self, rig: Rig, role: str) -> bool:
+        """A rig file may also name a time column for its logs, which the live source lacks."""
+        try:
+            return (
+                role != "time"
+                or find_column(self.columns[MAIN], rig.channels[role].column or "") >= 0
+            )
+        except InputError:
+            return False
+
+    def _wire(self, rig: Rig, role: str) -> Wiring:
+        places = [
+            (stream, row) for stream, columns in self.columns.items() for row in range(len(columns))
+        ]
+        columns = [column for columns in self.columns.values() for column in columns]
+        with located(f"channels.{role}"):
+            index = find_column(columns, rig.channels[role].column or "")
+            if places[index][0] == SECOND and role not in SLOW_ROLES:
+                raise InputError("it must be sampled with the others. Read it from [source].")
+            return Wiring(*places[index], calibration(rig, role, columns[index]))
+
+    @contextmanager
+    def opened(self) -> Iterator[None]:
+        with ExitStack() as stack:
+            for feed in self.feeds.values():
+                feed.open()
+                stack.callback(feed.close)
+                stack.callback(feed.stop)
+            yield
+
+    def block(self, batch: Batch) -> Block | None:
+        """The main source's samples in SI, with the latest readings of the second."""
+        signals = {
+            role: wire.calibration(batch.values[wire.row])
+            for role, wire in self.wiring.items()
+            if wire.stream == batch.stream
+        }
+        if batch.stream == SECOND:
+            self._held |= {role: values[-1] for role, values in signals.items()}
+            return None
+        held = {role: np.full(len(batch.time), value) for role, value in self._held.items()}
+        return {"time": batch.time} | signals | held

@@ -1,1 +1,0 @@
-"""Running a bench: reading its sources, driving its outputs and watching its limits."""

@@ -1,0 +1,77 @@
+"""Delimited text, streamed."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import BinaryIO
+
+from daq.readers.clock import Clock, is_date, is_stamp
+from daq.readers.source import SIMULATED_MARK, FileOptions, Rows, Source
+from daq.readers.text.chunks import Lines
+from daq.readers.text.layout import find_layout, split
+from daq.readers.text.rows import RowParser
+from daq.readers.text.stamps import seconds
+
+SEPARATOR_NAMES = {"\t": "tab", " ": "spaces", ",": "comma", ";": "semicolon", "|": "bar"}
+
+
+class TextSource(Source):
+    def __init__(self, opener: Callable[[], BinaryIO], options: FileOptions) -> None:
+        super().__init__("delimited text")
+        self._options, self._lines = options, Lines(opener, options.encoding)
+        head = self._lines.head()
+        self._layout = layout = find_layout(head, options.separator)
+        self.simulated = any(SIMULATED_MARK in line for line in head[: layout.first_data_line])
+        self._example = split(head[layout.first_data_line], layout.separator)
+        self._stamps = _stamp_columns(self._example)
+        self.columns = [
+            replace(column, unit="s", is_clock=True) if index in self._stamps else column
+            for index, column in enumerate(layout.columns)
+        ]
+        self.details |= {
+            "encoding": self._lines.file_encoding,
+            "separator": SEPARATOR_NAMES[layout.separator],
+            "first data line": str(layout.first_data_line + 1),
+        }
+
+    def read(self, indices: Sequence[int]) -> Iterator[Rows]:
+        layout, stamps = self._layout, {i: self._stamps[i] for i in indices if i in self._stamps}
+        parser = RowParser(
+            layout.separator,
+            self._options.decimal,
+            layout.columns,
+            self._example,
+            self._lines.decode,
+        )
+        clocks = {index: Clock(self._options.date_order) for index in stamps}
+        numbers = [index for index in indices if index not in stamps]
+        texts = sorted({part for parts in stamps.values() for part in parts})
+        chunks = self._lines.chunks(layout.first_data_line)
+        for found, progress in parser.parse_all(chunks, numbers, texts):
+            found |= {i: seconds(clocks[i], *(found[part] for part in stamps[i])) for i in stamps}
+            yield Rows([found[index] for index in indices], None, progress)
+        report_parsing(self, parser)
+
+
+def report_parsing(source: Source, parser: RowParser) -> None:
+    if "encoding" in source.details:
+        source.details["decimal mark"] = parser.decimal or "none"
+    if parser.torn:
+        source.note("The last line is cut short and was left out.")
+    if parser.skipped:
+        source.note(
+            f"{parser.skipped} lines among the data were left out: repeated headers, other text, "
+            "or rows with the wrong number of fields."
+        )
+
+
+def _stamp_columns(example: Sequence[str]) -> dict[int, tuple[int, ...]]:
+    """For each column that tells the time: the column of its clock, and of its date if apart."""
+    stamps: dict[int, tuple[int, ...]] = {
+        i: (i,) for i, cell in enumerate(example) if is_stamp(cell)
+    }
+    for day in (index for index, cell in enumerate(example) if is_date(cell)):
+        for clock in (day + 1, day - 1):
+            if stamps.get(clock) == (clock,) and is_stamp(f"{example[day]} {example[clock]}"):
+                stamps[day] = stamps[clock] = (clock, day)
+                break
+    return stamps

@@ -1,0 +1,118 @@
+"""The [source] table of each built-in kind."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from daq import units
+from daq.errors import InputError
+from daq.simulated_faults import KINDS, Fault
+from daq.toml_files import Duration, Length, TomlTable, Word, positive, signed
+
+Rate = Annotated[float, positive(units.RATE)]
+Volts = Annotated[float, signed(units.VOLTAGE)]
+
+_KEYS_BY_TYPE = {
+    "voltage": {"range", "terminals"},
+    "current": {"terminals", "shunt"},
+    "bridge": {"excitation", "resistance", "bridge", "sensitivity"},
+    "thermocouple": {"thermocouple", "cold_junction"},
+    "rtd": {"wires", "resistance"},
+    "encoder": {"pulse_length"},
+}
+_NEEDED = {"voltage": "terminals", "bridge": "excitation", "thermocouple": "thermocouple"}
+_NEEDED |= {"rtd": "wires", "encoder": "pulse_length"}
+_EXAMPLES = {"terminals": '"differential"', "excitation": '"5 V"', "thermocouple": '"K"'}
+_EXAMPLES |= {"wires": "4", "pulse_length": '"20 um"'}
+
+
+class NiInput(TomlTable):
+    type: Annotated[Literal["voltage", "current", "bridge", "thermocouple", "rtd", "encoder"], Word]
+    range: tuple[Volts, Volts] = (-10.0, 10.0)
+    terminals: (
+        Annotated[Literal["differential", "rse", "nrse", "pseudodifferential"], Word] | None
+    ) = None
+    shunt: Annotated[float, positive(units.RESISTANCE)] | None = None
+    excitation: Annotated[float, positive(units.VOLTAGE)] | None = None
+    resistance: Annotated[float, positive(units.RESISTANCE)] | None = None
+    bridge: Annotated[Literal["full", "half", "quarter"], Word] = "full"
+    sensitivity: Annotated[float, positive(units.BRIDGE_OUTPUT)] = 0.005
+    thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
+    cold_junction: Annotated[float, positive(units.TEMPERATURE)] | None = None
+    wires: Literal[2, 3, 4] | None = None
+    pulse_length: Length | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if foreign := self.model_fields_set - _KEYS_BY_TYPE[self.type] - {"type"}:
+            raise InputError(f"{min(foreign)} does not apply to a {self.type} input. Remove it.")
+        # The driver's own defaults for these are often wrong, and then the readings are too.
+        if (needed := _NEEDED.get(self.type)) and getattr(self, needed) is None:
+            raise InputError(f"a {self.type} input needs {needed} = {_EXAMPLES[needed]} or so.")
+        return self
+
+
+class NiOptions(TomlTable):
+    device: str = "Dev1"
+    rate: Rate
+    inputs: dict[str, NiInput]
+    watchdog: Duration | Literal[False] = 3.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if all(each.type == "encoder" for each in self.inputs.values()):
+            raise InputError("inputs needs an analog input, whose clock the others follow.")
+        return self
+
+
+class SerialOptions(TomlTable):
+    port: str
+    baud: int = Field(default=115_200, gt=0)
+    framing: str = Field(default="8N1", pattern=r"^[5-8][NEOMS][12]$")
+    protocol: Annotated[Literal["text", "binary"], Word] = "text"
+    columns: list[str] = Field(min_length=1, max_length=64)
+    rate: Rate | None = None
+    decimal: Literal[".", ","] = "."
+    poll: str | None = None
+    simulated: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.protocol == "binary" and self.rate is None:
+            raise InputError(
+                'the binary protocol needs the device\'s rate. Add rate = "1 kHz" or so.'
+            )
+        return self
+
+
+def parse_fault(text: Any) -> Fault:
+    """A fault like "unplug@10s" or "garbage@10s+2s"."""
+    kind, _, timing = str(text).partition("@")
+    if kind not in KINDS or not timing:
+        raise InputError(
+            f'"{text}" is no fault. Write it like unplug@10s+2s, with one of: {", ".join(KINDS)}.'
+        )
+    start, _, length = timing.partition("+")
+    return Fault(
+        kind,
+        units.parse(start, units.TIME),
+        units.parse_positive(length, units.TIME) if length else KINDS[kind],
+    )
+
+
+class SimulatedOptions(TomlTable):
+    rate: Annotated[Rate, Field(le=50_000)] = 1000.0
+    seed: int = Field(default=0, ge=0)
+    stroke: Annotated[Length, Field(le=0.4)] = 0.2
+    reversal: Annotated[Literal["bench", "sealrig"], Word] = "bench"
+    running_in: Length | None = None
+    """The distance over which running-in dies away to about a twentieth."""
+    faults: list[Annotated[Fault, PlainValidator(parse_fault)]] = Field(default_factory=list)
+    real_time: bool = True
+
+
+BUILT_IN: dict[str, type[TomlTable]] = {
+    "ni": NiOptions,
+    "serial": SerialOptions,
+    "simulated": SimulatedOptions,
+}

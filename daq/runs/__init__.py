@@ -1,0 +1,1 @@
+"""A recorded file or folder, read through its rig file."""

@@ -1,1 +1,0 @@
-"""The recorder, and the channel by which a monitor reaches it."""

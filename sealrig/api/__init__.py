@@ -1,0 +1,1 @@
+"""A module for each public function. Import them from `sealrig` itself."""

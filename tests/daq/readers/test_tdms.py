@@ -1,0 +1,130 @@
+"""The direct reading of TDMS files, against npTDMS."""
+
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from nptdms import ChannelObject, TdmsFile, TdmsWriter
+from scenarios import seeded
+
+from daq.readers import pieces
+from daq.readers.formats import open_source
+from daq.readers.source import FileOptions
+from daq.readers.tdms import raw_data, reader
+
+START = np.datetime64("2024-03-04T23:59:58", "us")
+LINEAR = {
+    "NI_Number_Of_Scales": 1,
+    "NI_Scale[0]_Scale_Type": "Linear",
+    "NI_Scale[0]_Linear_Slope": 0.25,
+    "NI_Scale[0]_Linear_Y_Intercept": -3.0,
+}
+SCALES = {
+    "none": {},
+    "linear": LINEAR,
+    "applied": LINEAR | {"NI_Scaling_Status": "scaled"},
+    "polynomial": {
+        "NI_Scale[0]_Scale_Type": "Polynomial",
+        "NI_Scale[0]_Polynomial_Coefficients_Size": 3,
+        **{f"NI_Scale[0]_Polynomial_Coefficients[{n}]": 2.0 for n in range(3)},
+    },
+}
+
+
+def written(folder, segments):
+    with TdmsWriter(folder / "run.tdms") as writer:
+        for segment in segments:
+            writer.write_segment(segment)
+    return folder / "run.tdms"
+
+
+def read(path, *names):
+    source = open_source(path, FileOptions())
+    blocks = list(source.read([source.find(name) for name in names]))
+    return source, np.hstack([np.array(rows.values) for rows in blocks]), blocks
+
+
+@seeded(200)
+@given(
+    segments=st.lists(st.tuples(st.integers(1, 40), st.integers(1, 3)), min_size=1, max_size=6),
+    kind=st.sampled_from(["f4", "f8", "i2", "u4"]),
+    scale=st.sampled_from(list(SCALES)),
+    quirks=st.sets(st.sampled_from(["apart", "staggered", "remarks", "running"])),
+    zeros=st.sampled_from([0, 3, 28, 4096]),
+    sizes=st.sampled_from([(100, 7), (700, 50), (1 << 22, 1 << 17)]),
+)
+def test_direct_reading_agrees_with_nptdms(
+    tmp_path_factory, segments, kind, scale, quirks, zeros, sizes
+):
+    lengths = [length for length, repeats in segments for _ in range(repeats)]
+    values = np.random.default_rng(len(lengths)).uniform(0, 999, (2, sum(lengths))).astype(kind)
+    cuts = np.cumsum(lengths)[:-1], np.cumsum(lengths[:: -1 if "staggered" in quirks else 1])[:-1]
+    parts = []
+    for n, pair in enumerate(zip(*map(np.split, values, cuts), strict=True)):
+        own = {"unit_string": "V"} | SCALES[scale]
+        own |= {"wf_start_time": START + n, "count": n} if "running" in quirks else {}
+        channels = [ChannelObject("it's", *each, own) for each in zip("ab", pair, strict=True)]
+        if "remarks" in quirks:
+            channels[1:1] = [ChannelObject("log", "remark", ["größe" * n, ""])]
+        parts += [[channel] for channel in channels] if "apart" in quirks else [channels]
+    path = written(tmp_path_factory.getbasetemp(), parts)
+    expected = [channel[:] for channel in TdmsFile.read(path)["it's"].channels()]
+    path.write_bytes(path.read_bytes() + bytes(zeros))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(raw_data, "READ_SIZE", sizes[0])
+        for module in (pieces, reader, raw_data):
+            patch.setattr(module, "BLOCK_ROWS", sizes[1])
+        source, found, _ = read(path, "a", "b")
+    # npTDMS scales single floats without widening them.
+    np.testing.assert_allclose(found, expected, atol=1e-4 * (scale == "linear"), rtol=0)
+    assert [(c.full_name, c.unit) for c in source.columns[:2]] == [("it's/a", "V"), ("it's/b", "V")]
+    assert bool(source.notes) == bool(zeros)
+    assert source._direct == (scale != "polynomial")
+
+
+def test_interleaved_data_and_segments_without_metadata(tmp_path):
+    rows = np.array([(n, n / 4) for n in range(12)], "<i2,<f8")
+    path = written(tmp_path, [[ChannelObject("g", f, rows[f][:3].copy()) for f in ("f0", "f1")]])
+    metadata = path.read_bytes()[28 : -3 * rows.itemsize]
+
+    def segment(toc, metadata, data):
+        sizes = len(metadata) + data.nbytes, len(metadata)
+        return struct.pack("<4sIIQQ", b"TDSm", toc, 4713, *sizes) + metadata + data.tobytes()
+
+    path.write_bytes(segment(0x2E, metadata, rows[:6]) + segment(0x28, b"", rows[6:]))
+    source, found, _ = read(path, "f0", "f1")
+    np.testing.assert_array_equal(found, [c[:] for c in TdmsFile.read(path)["g"].channels()])
+    np.testing.assert_array_equal(found, [rows["f0"], rows["f1"]])
+    assert source._direct
+
+
+def test_a_channel_of_time_stamps_is_read_as_seconds(tmp_path):
+    stamps = START + np.arange(20) * np.timedelta64(333, "ms")
+    path = written(tmp_path, [[ChannelObject("g", "t", part)] for part in np.split(stamps, 4)])
+    source, found, _ = read(path, "t")
+    np.testing.assert_allclose(found[0], np.arange(20) * 0.333, atol=2e-6)
+    assert source.columns[0].is_clock
+
+
+def test_a_start_time_in_each_segment_does_not_shift_one_channel_against_another(tmp_path):
+    def channel(name, second, step, count):
+        timing = {"wf_increment": step, "wf_start_time": START + np.timedelta64(second, "s")}
+        return [ChannelObject("g", name, np.zeros(count), timing)]
+
+    segments = [channel("fast", second, 0.1, 10) for second in range(20)]
+    path = written(tmp_path, segments + [channel("slow", second, 2.0, 5) for second in (0, 10)])
+    assert [read(path, name)[2][0].time[0] for name in ("fast", "slow")] == [0, 0]
+
+
+@pytest.mark.parametrize(("later", "warned"), [(0.01, False), (0.0100001, False), (0.02, True)])
+def test_a_sample_rate_that_changes_is_warned_of(tmp_path, later, warned):
+    steps = [{"wf_increment": step} for step in (0.01, 0.01, later)]
+    path = written(tmp_path, [[ChannelObject("g", "x", np.zeros(5), step)] for step in steps])
+    assert any('rate of "g/x" changes' in note for note in read(path, "x")[0].notes) == warned
+
+
+def test_short_segments_are_joined_into_long_blocks(tmp_path):
+    path = written(tmp_path, [[ChannelObject("g", "x", np.zeros(n))] for n in range(1, 200)])
+    assert len(read(path, "x")[2]) == 1

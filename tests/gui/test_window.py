@@ -1,0 +1,355 @@
+"""The desktop application, driven through its real widgets."""
+
+import shlex
+import shutil
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from live_scenarios import FAST, GRID, SIMULATED, endurance, events, served, with_source_keys
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QColor, QDesktopServices, QDropEvent, QPalette
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from scenarios import SAMPLES, rows
+
+from gui.window import Window
+from sealrig.recorder import channel
+
+PATIENCE = 60_000
+
+
+@pytest.fixture
+def open_window(qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Yes)
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "out"))
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda *_: True)
+
+    def make(rig=None, programme=None):
+        for name, text in (("rig.toml", rig), ("steps.toml", programme)):
+            if text:
+                (tmp_path / name).write_text(text, encoding="utf-8")
+        window = Window(tmp_path / "rig.toml" if rig else None)
+        qtbot.addWidget(window)
+        window.show()
+        window.live.setup.folder.path = tmp_path / "recordings"
+        if programme:
+            window.live.setup.programme.path = tmp_path / "steps.toml"
+        qtbot.waitUntil(lambda: not window.live.tasks.busy, timeout=PATIENCE)
+        return window
+
+    yield make
+    for recorder in channel.running_recorders():
+        recorder.ask({"command": "stop"})
+
+
+@pytest.fixture
+def user(qtbot):
+    class User:
+        def wait(self, condition):
+            qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+        def click(self, button, view=None):
+            """Click once it can be, and wait for the work that the click starts in `view`."""
+            self.wait(button.isEnabled)
+            qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+            if view:
+                self.wait(lambda: not view.tasks.busy)
+
+        def type(self, field, text):
+            field.clear()
+            qtbot.keyClicks(field, text)
+
+        def sees(self, label, text):
+            self.wait(lambda: text in label.text())
+
+        def drop(self, window, *paths):
+            data = QMimeData()
+            data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+            keys = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+            window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *keys))
+            self.wait(lambda: not window.review.tasks.busy)
+
+    return User()
+
+
+def test_a_whole_simulated_test_to_an_exported_table(open_window, user, tmp_path):
+    window = open_window(FAST, GRID)
+    live, review = window.live, window.review
+    user.type(live.setup.seal, "<b>U-7")
+    user.click(live.start)
+    user.sees(live.banner.title, "finished")
+    assert "SIMULATED" in live.banner.place.text()
+    user.wait(lambda: len(live.stribeck.plot.listDataItems()) == 6)
+
+    user.click(live.review, review)
+    user.click(review.export, review)
+    table = rows(
+        pd.read_csv(tmp_path / "out" / "coefficients.csv"), fit="least-squares", direction="both"
+    )
+    assert list(table["c2"]) == pytest.approx([0.006964, 0.004], rel=0.02)
+    assert set(pd.read_csv(tmp_path / "out" / "points.csv")["seal"]) == {"<b>U-7"}
+
+    window.tabs.setCurrentWidget(window.calculate)
+    user.click(window.table.go, window.table)
+    assert float(window.table.headline.text().split()[2]) == pytest.approx(332.1, rel=0.01)
+    user.type(window.table.fields["pressure"], "30 MPa")
+    assert not window.table.headline.isEnabled()
+    user.click(window.table.go, window.table)
+    assert "outside the tested range" in window.table.tasks.message.text()
+    assert window.table.headline.text() == ""
+
+    window.calculate.setCurrentWidget(window.model)
+    user.click(window.model.compare, window.model)
+    assert len(window.model.curves.listDataItems()) == 4
+
+
+def test_with_no_rig_it_is_ready_on_the_simulated_bench_and_zeroes(open_window, user):
+    live = open_window().live
+    assert live.start.isEnabled()
+    assert live.setup.programme.path.exists()
+    user.click(live.connect_)
+    user.sees(live.banner.title, "NOT RECORDING · connected")
+    user.wait(lambda: live.readouts.values["load"].text() in ("0.02", "0.03"))
+    user.click(live.zero, live)
+    user.sees(live.readouts.values["load"], "0.00")
+
+
+def test_an_unplugged_device_looks_stale_and_its_alarm_stays_until_acknowledged(open_window, user):
+    live = open_window(with_source_keys(SIMULATED, 'faults = ["unplug@2s+3.5s"]')).live
+    user.click(live.start)
+    user.sees(live.banner.title, "NO DATA")
+    assert not live.readouts.isEnabled()
+    user.sees(live.banner.title, "● RECORDING")
+    user.wait(
+        lambda: live.readouts.isEnabled() and " 0 samples lost" not in live.banner.detail.text()
+    )
+    assert live.alarms.isVisible()
+    assert "silent" in live.alarms.text.text()
+    user.click(live.acknowledge)
+    user.wait(live.alarms.isHidden)
+    user.click(live.stop)
+    user.sees(live.banner.title, "stopped")
+
+
+def test_a_limit_stops_the_test_in_red(open_window, user):
+    live = open_window(SIMULATED.replace('stop_above = "4 kN"', 'stop_above = "100 N"')).live
+    user.click(live.start)
+    user.sees(live.banner.title, "STOPPED BY AN ALARM")
+    assert "above its limit of 100 N" in live.alarms.text.text()
+
+
+def test_closing_the_window_ends_no_recording_and_opening_it_shows_the_history(open_window, user):
+    with served(moving=True) as (_, rig):
+        first = open_window(rig.split("[outputs]")[0], endurance("cycles = 99"))
+        user.click(first.live.start)
+        user.sees(first.live.guidance.text, "Set speed to 0.3 m/s (now 0.2 m/s)")
+        for field, text, button in (
+            (first.live.marker, "oil added", first.live.mark),
+            (first.live.leakage, "1,5", first.live.log_leakage),
+        ):
+            user.type(field, text)
+            user.click(button)
+        user.wait(
+            lambda: (
+                first.live.events.count() == 4 and first.live.monitor.picture.status["strokes"] > 5
+            )
+        )
+        folder = first.live.monitor.link.folder
+        first.close()
+
+        live = open_window().live
+        user.sees(live.banner.title, "● RECORDING")
+        user.wait(
+            lambda: (
+                len(
+                    live.course.friction.getData()[0]
+                    if live.course.friction.xData is not None
+                    else ()
+                )
+                >= 3
+            )
+        )
+        assert live.events.count() == 4
+        assert live.strips.signals["position"][1].getData()[1].max() == pytest.approx(50, abs=0.1)
+        user.click(live.pause)
+        user.sees(live.banner.title, "PAUSED")
+        user.click(live.pause)
+        user.wait(lambda: live.banner.title.text() == "● RECORDING")
+
+        (card,) = channel.state_folder().glob("recorder-*")
+        psutil.Process(int(card.name.split("-")[1])).kill()
+        user.sees(live.banner.title, "RECORDER LOST")
+        live.resume_recording(folder)
+        user.sees(live.banner.title, "● RECORDING")
+        user.click(live.stop)
+        user.sees(live.banner.title, "stopped")
+    shutil.copytree(folder, folder.parent / "run")
+    assert events(folder.parent, "leakage")[0]["volume_ml"] == pytest.approx(1.5)
+
+
+def test_a_bad_rig_file_is_a_message(open_window, user):
+    live = open_window(SIMULATED.replace('"63 mm"', "63")).live
+    user.click(live.start, live)
+    assert "bench.bore: 63 has no unit" in live.tasks.message.text()
+    assert live.banner.title.text() == "NOT RECORDING"
+
+
+@pytest.fixture
+def reviewing(open_window, user, tmp_path):
+    shutil.copy(SAMPLES / "characteristic.csv", tmp_path)
+    window = open_window()
+    user.drop(window, tmp_path / "characteristic.csv", SAMPLES / "rig.toml")
+    return window
+
+
+def test_zooming_reaches_the_single_samples(reviewing):
+    logged = pd.read_csv(SAMPLES / "characteristic.csv", skiprows=1)
+    curve = reviewing.review.signals.signals["load"][1]
+    assert (curve.yData.min(), curve.yData.max()) == pytest.approx(
+        (logged["load [kN]"].min(), logged["load [kN]"].max())
+    )
+    reviewing.review.signals.zoom(50.0, 50.1)
+    np.testing.assert_allclose(
+        curve.yData, logged["load [kN]"][np.round(curve.xData * 100)], rtol=1e-6
+    )
+    assert len(curve.yData) < 16
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the command is quoted for the Windows shell")
+def test_strokes_left_out_move_the_fit_and_the_command_line_gives_the_same(
+    reviewing, user, qtbot, command, tmp_path, monkeypatch
+):
+    view = reviewing.review
+    before = view.review.results.coefficients
+    x, y = (values[0] for values in view.point_items[0].getData())
+    spot = view.diagram.mapFromScene(view.point_items[0].getViewBox().mapViewToScene(QPointF(x, y)))
+    qtbot.mouseClick(view.diagram.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+    assert view.strokes.chosen_rows() == [0, 1, 2, 3]
+    assert view.signals.span[1] < 25
+
+    user.click(view.leave_out, view)
+    assert "reason" in view.tasks.message.text()
+    user.type(view.reason, "=air in the oil")
+    user.click(view.leave_out, view)
+    results = view.review.results
+    assert list(results.strokes.index[results.strokes["flags"] == "excluded"]) == [0, 1, 2, 3]
+    assert results.coefficients["speed_min_m_s"][0] > 2 * before["speed_min_m_s"][0]
+
+    user.click(view.export, view)
+    monkeypatch.chdir(tmp_path)
+    assert command(*shlex.split(view.tasks.message.text().split("from: ")[1])[1:]).code == 0
+    for name in ("strokes.csv", "points.csv", "coefficients.csv"):
+        assert (tmp_path / "again" / name).read_bytes() == (tmp_path / "out" / name).read_bytes()
+
+    user.click(view.again, view)
+    view.exclusions.selectRow(0)
+    user.click(view.put_back, view)
+    assert view.review.results.coefficients.equals(before)
+
+
+def test_a_click_on_a_row_gives_its_flags_in_words(reviewing, qtbot):
+    view = reviewing.review
+    view.tabs.setCurrentWidget(view.points)
+    row = list(view.review.results.points["direction"]).index("extend")
+    cell = view.points.model().index(row, 0)
+    view.points.scrollTo(cell)
+    spot = view.points.visualRect(cell).center()
+    qtbot.mouseClick(view.points.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+    assert "may be a sensor's zero error" in view.doubts.text()
+    view.tabs.setCurrentWidget(view.fits)
+    assert view.doubts.text() == ""
+
+
+def test_a_range_can_be_left_out(reviewing, user):
+    view = reviewing.review
+    view.by_range.setChecked(True)
+    view.signals.region.setRegion((7.0, 12.0))
+    user.type(view.reason, "door slammed")
+    user.click(view.leave_out, view)
+    assert list(view.review.results.strokes["flags"][:4]) == ["", "excluded", "excluded", ""]
+
+
+def test_a_foreign_file_is_mapped_in_a_form_and_saved_as_a_rig_file(open_window, user, tmp_path):
+    table = pd.read_csv(SAMPLES / "characteristic.csv", skiprows=1)
+    table.rename(columns={"load [kN]": "ai7", "p2 [bar]": "back [bar]"}).to_csv(
+        tmp_path / "log.csv", index=False
+    )
+    window = open_window()
+    user.drop(window, tmp_path / "log.csv")
+    dialog = window.review.dialog
+    assert dialog.preview.model().columnCount() == 7
+    assert dialog.fields["channels.position.column"].currentText() == "4: position [mm]"
+    dialog.fields["channels.load.column"].setCurrentText("5: ai7")
+    dialog.fields["channels.load.unit"].setCurrentText("kN")
+    dialog.fields["channels.p2.column"].setCurrentText("3: back [bar]")
+    user.click(dialog.save, dialog)
+    assert "bench.bore is missing" in dialog.tasks.message.text()
+    assert not (tmp_path / "log.toml").exists()
+
+    dialog.fields["seal.kind"].setCurrentText("u-ring")
+    for name, text in {
+        "bench.bore": "63 mm",
+        "bench.rod": "36 mm",
+        "seal.width": "6 mm",
+        "channels.load.offset": "-0,025",
+    }.items():
+        user.type(dialog.fields[name], text)
+    user.type(dialog.viscosity[0][1], "0.038732 Pa*s")
+    user.click(dialog.save)
+    user.wait(lambda: window.review.review)
+    fit = rows(window.review.review.results.coefficients, fit="least-squares", direction="extend")
+    assert fit["c1"].iloc[1] == pytest.approx(1.2 * 0.03, rel=0.02)
+    assert (tmp_path / "log.toml").exists()
+
+
+def test_replay_looks_live_but_records_nothing(reviewing, user):
+    reviewing.review._pace.setCurrentText("at 20×")
+    user.click(reviewing.review.replay)
+    user.sees(reviewing.live.banner.title, "REPLAY")
+    user.wait(reviewing.live.stribeck.plot.listDataItems)
+    assert not reviewing.live.is_recording
+
+
+def test_long_work_can_be_cancelled(open_window, user):
+    view = open_window().review
+
+    def endless(report):
+        while True:
+            report("Reading", 0.5)
+            time.sleep(0.01)
+
+    view.tasks.run("Reading", endless, pytest.fail)
+    view.tasks.cancel.click()
+    user.sees(view.tasks.message, "Cancelled")
+
+
+def test_the_calculators(open_window, user):
+    window = open_window()
+    window.tabs.setCurrentWidget(window.calculate)
+    for page, answer in ((window.oring, "Friction = 15.0 N"), (window.model, "Predicted friction")):
+        window.calculate.setCurrentWidget(page)
+        user.click(page.go, page)
+        assert answer in page.headline.text()
+    assert len(window.model.pressures.listDataItems()) == 3
+
+
+def test_it_fits_a_small_screen_follows_the_theme_and_remembers(reviewing, open_window, user):
+    size = reviewing.minimumSizeHint()
+    assert (size.width() <= 1366, size.height() <= 690) == (True, True)
+    light = QApplication.palette()
+    try:
+        QApplication.setPalette(QPalette(QColor("#202020")))
+        user.wait(lambda: reviewing.live.strips.backgroundBrush().color().lightness() < 100)
+    finally:
+        QApplication.setPalette(light)
+
+    reviewing.review.splitter.setSizes([500, 800])
+    state = reviewing.review.splitter.saveState()
+    reviewing.close()
+    again = open_window()
+    again.fill_menus()
+    assert again.review.splitter.saveState() == state
+    assert again.recent_runs.actions()[0].text().endswith("characteristic.csv")

@@ -1,0 +1,261 @@
+"""Recordings: what they hold, and what is left of them after a mishap."""
+
+import json
+import shutil
+import signal
+import socket
+import stat
+import sys
+import threading
+from collections import namedtuple
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from live_scenarios import (
+    FAST,
+    GRID,
+    SIMULATED,
+    endurance,
+    events,
+    process,
+    record,
+    served,
+    wait_for,
+    with_source_keys,
+)
+from nptdms import TdmsFile
+from scenarios import rows, seeded, warned
+
+import sealrig
+from analysis.stream.live_strokes import read_stored
+from daq.recording import segments
+from daq.recording.reader import RecordingSource
+from sealrig.recorder import channel
+from sealrig.recorder.recorder import Recorder
+
+
+@pytest.fixture(scope="module")
+def grid_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("grid")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEALRIG_STATE_DIR", str(folder / "state"))
+        patch.setattr(segments, "ROLL_SECONDS", 20.0)
+        rig = FAST.replace('unit = "kN"', 'unit = "N", gain = 1000, offset = -25')
+        assert record(folder, rig, GRID, seal="U-7", notes="first try").outcome == "finished"
+    return folder / "run"
+
+
+def raw_samples(run):
+    blocks = list(RecordingSource(run).read(range(6)))
+    return np.hstack([np.vstack([block.time, *block.values]) for block in blocks])
+
+
+def test_plain_nptdms_gives_calibrated_values_and_the_notes(grid_run):
+    files = sorted(grid_run.glob("*.tdms"))
+    file = TdmsFile.read(files[0])
+    load = file["signals"]["load"]
+    assert len(files) >= 3
+    assert not list(grid_run.glob("*.tdms_index"))
+    np.testing.assert_allclose(load[:], load.raw_data.astype(float) * 1000 - 25)
+    assert (load.properties["unit_string"], load.properties["raw_unit"]) == ("N", "kN")
+    assert [file.properties[key] for key in ("format_version", "notes", "simulated")] == [
+        1,
+        "first try",
+        True,
+    ]
+    assert "[channels]" in file.properties["rig"]
+
+
+def test_live_strokes_equal_those_analysed_afterwards(grid_run):
+    strokes, windows = read_stored(grid_run / "live-strokes.csv")
+    later = sealrig.analyze(grid_run).strokes
+    assert len(later) > 24
+    for live, column in ((strokes["start"], "start_s"), (strokes["peak"], "peak_friction_N")):
+        np.testing.assert_array_equal(live, later[column])
+    np.testing.assert_array_equal(windows["friction"][windows["main"]], later["friction_N"])
+
+
+def test_the_programme_gives_the_points_and_the_true_coefficients(grid_run):
+    results = sealrig.analyze(grid_run)
+    assert list(rows(results.points, direction="both")["strokes"]) == [4] * 6
+    assert set(results.points["seal"]) == {"U-7"}
+    fits = rows(results.coefficients, fit="least-squares", direction="both")
+    assert [*fits["c1"], *fits["c2"]] == pytest.approx([0.03959, 0.03, 0.006964, 0.004], rel=0.02)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".parquet"])
+def test_export_keeps_every_sample_and_the_simulated_mark(grid_run, tmp_path, command, suffix):
+    out = tmp_path / f"run{suffix}"
+    assert (
+        command("export", grid_run, "--out", out, "--json").json["rows"]
+        == sealrig.inspect(grid_run)["rows"]
+    )
+    table = pd.read_csv(out, comment="#") if suffix == ".csv" else pd.read_parquet(out)
+    np.testing.assert_allclose(table["p1 [MPa]"], raw_samples(grid_run)[1] / 10)
+    assert sealrig.inspect(out)["simulated"]
+    assert "--overwrite" in command("export", grid_run, "--out", out).error
+
+
+@seeded(150)
+@given(st.floats(0, 1), st.sampled_from(["cut", "zeros", "cut and zeros"]), st.integers(0, 5000))
+def test_a_torn_last_file_gives_every_whole_segment_and_no_false_sample(
+    grid_run, tmp_path_factory, share, harm, extra
+):
+    copy = tmp_path_factory.getbasetemp() / "torn"
+    copy.mkdir(exist_ok=True)
+    shutil.copy(grid_run / "recording.json", copy)
+    data = (grid_run / "data-000001.tdms").read_bytes()
+    (copy / "data-000001.tdms").write_bytes(data)
+    (copy / "data-000002.tdms").unlink(missing_ok=True)
+    whole, at = raw_samples(copy), int(share * len(data))
+    tail = {"cut": 0, "zeros": len(data) - at, "cut and zeros": extra}[harm]
+    (copy / "data-000002.tdms").write_bytes(torn := data[:at] + bytes(tail))
+
+    ends, end = [], 0
+    while end < len(data):
+        ends.append(end := end + 28 + int.from_bytes(data[end + 12 : end + 20], "little"))
+    intact = sum(torn[:end] == data[:end] for end in ends)
+    np.testing.assert_array_equal(raw_samples(copy)[:, whole.shape[1] :], whole[:, : 125 * intact])
+    assert (copy / "data-000002.tdms").read_bytes() == torn
+
+
+def test_a_killed_recorder_loses_under_a_second_and_the_test_resumes(tmp_path, command):
+    (tmp_path / "rig.toml").write_text(SIMULATED, encoding="utf-8")
+    (tmp_path / "steps.toml").write_text(endurance("cycles = 1") + endurance('distance = "1.25 m"'))
+    run = tmp_path / "run"
+    with process(
+        "record",
+        "--rig",
+        tmp_path / "rig.toml",
+        "--programme",
+        tmp_path / "steps.toml",
+        "--out",
+        run,
+    ) as child:
+        (monitor,) = wait_for(channel.running_recorders)
+        wait_for(lambda: monitor.ask({}).get("strokes", 0) >= 6)
+        assert sealrig.inspect(run)["rows"] > 1000
+        assert "another recorder" in command("record", "--out", run, "--resume").error
+        last = monitor.ask({})
+        child.kill()
+    assert sealrig.inspect(run)["duration_s"] > last["time"] - 1
+    assert channel.running_recorders() == []
+    assert "--resume" in command("record", "--rig", tmp_path / "rig.toml", "--out", run).error
+
+    resumed = command("record", "--out", run, "--resume", "--json").json
+    assert [event["number"] for event in events(tmp_path, "step")] == [1, 2, 2]
+    strokes = sealrig.analyze(run).strokes
+    assert resumed["distance_km"] == pytest.approx(strokes["distance_km"].iloc[-1], abs=2e-4)
+    counted = strokes[(strokes["step"] == 2) & ~strokes["flags"].str.contains("settling|cut-off")]
+    # Up to two strokes are in the raw data that the killed recorder had not yet counted.
+    assert 13 <= len(counted) <= 15
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these to one process")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_the_outputs_safe(tmp_path, number):
+    with served() as (bench, rig):
+        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+        with process("record", "--rig", tmp_path / "rig.toml", "--out", tmp_path / "run") as child:
+            wait_for(lambda: bench.speed)
+            child.send_signal(number)
+            assert child.wait(30) == 0
+        assert (bench.pressure, bench.speed) == (0, 0)
+    assert number.name in events(tmp_path, "stop")[0]["text"]
+
+
+def test_an_exception_leaves_the_outputs_safe_and_the_data_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(Recorder, "_act_on", lambda *_: 1 / 0)
+    with served() as (bench, rig), pytest.raises(ZeroDivisionError):
+        record(tmp_path, rig)
+    assert (bench.pressure, bench.speed) == (0, 0)
+    assert sealrig.inspect(tmp_path / "run")["duration_s"] > 0.5
+
+
+Usage = namedtuple("Usage", "free")
+
+
+def test_a_disk_without_room_is_refused_at_the_start(tmp_path):
+    with pytest.raises(sealrig.InputError, match="GB free"):
+        record(tmp_path, SIMULATED, duration="100000000 h")
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize("mishap", ["full", "write error", "vanished"])
+def test_a_failing_disk_stops_the_test_safely_and_loudly(tmp_path, monkeypatch, command, mishap):
+    if mishap == "vanished" and sys.platform == "win32":
+        pytest.skip("Windows will not remove an open file")
+
+    def no_space(*_):
+        raise OSError(28, "No space left on device")
+
+    def strike():
+        wait_for(lambda: (tmp_path / "run" / "data-000001.tdms").exists())
+        if mishap == "vanished":
+            (tmp_path / "run").rename(tmp_path / "gone")
+        elif mishap == "full":
+            monkeypatch.setattr(shutil, "disk_usage", lambda path: Usage(1e6))
+        else:
+            monkeypatch.setattr(segments.SegmentFiles, "write", no_space)
+
+    with served() as (bench, rig):
+        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+        threading.Thread(target=strike, daemon=True).start()
+        outcome = command("record", "--rig", tmp_path / "rig.toml", "--out", tmp_path / "run")
+    assert (outcome.code, bench.speed) == (3, 0)
+    assert "STOPPED BY AN ALARM: The" in outcome.err
+
+
+def test_one_cycle_in_n_keeps_results_of_all_and_raw_data_around_an_alarm(tmp_path):
+    rig = (
+        with_source_keys(FAST, 'faults = ["seal-failure@115s"]')
+        .replace('"2.5 kN"', '"450 N"')
+        .replace('"4 kN"', '"40 kN"')
+    )
+    recording = record(tmp_path, rig, endurance("cycles = 100"), keep_one_cycle_in=25)
+    time, (alarm,) = raw_samples(tmp_path / "run")[0], events(tmp_path, "alarm")
+    assert 0.04 < np.mean(np.isin(np.arange(25_000), np.round(time * 250))) < 0.12
+    assert np.count_nonzero(abs(time - alarm["time"]) < 5) == pytest.approx(2500, abs=2)
+
+    results = sealrig.analyze(tmp_path / "run", out=tmp_path / "out")
+    assert len(results.strokes) == recording.strokes > 200
+    assert warned(results, "Alarm at")
+    assert not warned(results, "Time gaps")
+    (tmp_path / "mended.toml").write_text(
+        rig.replace('unit = "kN"', 'unit = "kN", offset = -0.025'), encoding="utf-8"
+    )
+    mended = sealrig.analyze(tmp_path / "run", tmp_path / "mended.toml").strokes
+    shift = np.where(mended["direction"] == "extend", 25, -25)
+    for column in ("friction_N", "peak_friction_N"):
+        np.testing.assert_allclose(mended[column], results.strokes[column] + shift)
+
+
+def test_only_a_monitor_with_the_token_is_heard_and_a_dead_one_holds_nothing_up(tmp_path):
+    done = []
+    thread = threading.Thread(
+        target=lambda: done.append(record(tmp_path, SIMULATED, duration="60 s"))
+    )
+    thread.start()
+    (monitor,) = wait_for(channel.running_recorders)
+    (card,) = channel.state_folder().glob("recorder-*")
+    address = json.loads(card.read_text())
+    assert sys.platform == "win32" or stat.S_IMODE(card.stat().st_mode) == 0o600
+    with pytest.raises(ConnectionError):
+        channel.Attachment(**address | {"token": "guess"}).ask({"command": "stop"})
+
+    with socket.create_connection(("127.0.0.1", address["port"])) as deaf:
+        deaf.sendall((json.dumps({"token": address["token"]}) + "\n").encode() * 400)
+        wait_for(lambda: monitor.ask({}).get("strokes"))
+        monitor.ask({"command": "pause"})
+        wait_for(lambda: monitor.ask({})["readings"]["pressure"] < 1e5)
+        for request in ({"command": "marker", "text": "oil added"}, {"command": "resume"}):
+            monitor.ask(request)
+        wait_for(lambda: monitor.ask({})["readings"]["pressure"] > 7e6)
+        monitor.ask({"command": "stop"})
+        thread.join()
+    assert (done[0].outcome, done[0].lost_samples) == ("stopped", 0)
+    assert warned(sealrig.analyze(Path(address["folder"])), "oil added")
