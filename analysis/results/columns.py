@@ -7,20 +7,21 @@ import pandas as pd
 
 from analysis.points import uncertainty
 from analysis.points.flags import Flag
-from daq import units
+from daq import display_units, units
 from daq.arrays import Array
 
 TABLE_FORMAT_VERSION = 1
 
+# The keys are the endings of the headings.
 _UNITS = {
-    "s": (units.TIME, 1.0, 0.0),
-    "mm": (units.LENGTH, 1e-3, 0.0),
-    "km": (units.LENGTH, 1e3, 0.0),
-    "m_s": (units.SPEED, 1.0, 0.0),
-    "MPa": (units.PRESSURE, 1e6, 0.0),
-    "C": (units.TEMPERATURE, 1.0, units.ZERO_CELSIUS),
-    "N": (units.FORCE, 1.0, 0.0),
-    "Pa_s": (units.DYNAMIC_VISCOSITY, 1.0, 0.0),
+    "s": display_units.SECOND,
+    "mm": display_units.MILLIMETRE,
+    "km": display_units.KILOMETRE,
+    "m_s": display_units.METRE_PER_SECOND,
+    "MPa": display_units.MEGAPASCAL,
+    "C": display_units.CELSIUS,
+    "N": display_units.NEWTON,
+    "Pa_s": display_units.PASCAL_SECOND,
 }
 
 
@@ -41,15 +42,14 @@ class Field:
 
     @property
     def kind(self) -> units.Kind | None:
-        return _UNITS[self.unit][0] if self.unit else None
+        return _UNITS[self.unit].kind if self.unit else None
 
     def shown(self, values: pd.Series) -> pd.Series | Array:
         if self.name in ("flags", "peak_left_out"):
             return values.map({value: Flag(value).label for value in set(values)}).astype(str)
         if not self.unit:
             return values
-        _, size, zero = _UNITS[self.unit]
-        return (values.to_numpy(float) - zero) / size
+        return _UNITS[self.unit].from_si(values.to_numpy(float))
 
 
 def _texts(*names: str) -> list[Field]:

@@ -7,21 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.arrays import Block
+from daq.display_units import UNIT_OF
 from daq.errors import InputError
 from daq.rig.channels import FORCE_ROLES
 from daq.rig.control_settings import Delay
 from daq.rig.rig_file import Rig
-from daq.units import ZERO_CELSIUS
 
 REPEAT_AFTER = 60.0
 """An alarm comes again only once its cause has been gone for this many seconds."""
-_SHOWN = {
-    "pressure": (1e6, 0.0, "MPa"),
-    "temperature": (1.0, ZERO_CELSIUS, "°C"),
-    "travel": (1e-3, 0.0, "mm"),
-    "friction": (1.0, 0.0, "N"),
-    "leakage": (1e-6, 0.0, "ml"),
-}
 
 
 @dataclass(frozen=True)
@@ -71,7 +64,6 @@ class Watch:
     def level(self, name: str, low: float, high: float, now: float) -> Iterator[Alarm]:
         """Check a quantity that has lately been between `low` and `high`."""
         band = getattr(self._limits, name)
-        size, zero, unit = _SHOWN[name]
         for stops, action in ((True, "stop"), (False, "warn")) if band else ():
             for side, value, sign in (("above", high, 1), ("below", low, -1)):
                 limit = getattr(band, f"{action}_{side}")
@@ -81,7 +73,7 @@ class Watch:
                 if side == "below" and not beyond:
                     self._armed.add((name, stops))
                 if beyond and (side == "above" or name == "travel" or (name, stops) in self._armed):
-                    figures = [f"{(each - zero) / size:.4g} {unit}" for each in (value, limit)]
+                    figures = [UNIT_OF[name].text(each, 4) for each in (value, limit)]
                     text = f"{name.capitalize()} is {figures[0]}, {side} its limit of {figures[1]}."
                     yield from self.once(Alarm(name, stops, text), now)
 

@@ -1,12 +1,12 @@
 """A rig's live sources, with their columns matched to its channels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from daq.arrays import Block
+from daq.arrays import Array, Block
 from daq.calibration import Calibration, calibration, fixed_readings
 from daq.control.feed import Batch, Feed
 from daq.control.timing import RecordingClock, Timekeeper
@@ -37,14 +37,12 @@ class Station:
             stream: [Column(name, unit) for name, unit in source.columns.items()]
             for stream, source in sources.items()
         }
-        self.wiring = {
-            role: self._wire(rig, role)
-            for role, channel in rig.channels.items()
-            if role in ROLES and channel.column is not None and self._applies(rig, role)
-        }
+        self.wiring: dict[str, Wiring] = {}
+        for role, channel in rig.channels.items():
+            if role in ROLES and role != "time" and channel.column is not None:
+                self.wiring[role] = self._wire(rig, role)
+        device_time = self._device_time(rig)
         self.clock = RecordingClock(start)
-        timed = self.wiring.pop("time", None)
-        device_time = (lambda values: timed.calibration(values[timed.row])) if timed else None
         self.feeds = {
             stream: Feed(
                 stream,
@@ -56,15 +54,19 @@ class Station:
         self._held = {role: np.nan for role, wire in self.wiring.items() if wire.stream == SECOND}
         self._held |= fixed_readings(rig)
 
-    def _applies(self, rig: Rig, role: str) -> bool:
-        """A rig file may also name a time column for its logs, which the live source lacks."""
+    def _device_time(self, rig: Rig) -> Callable[[Array], Array] | None:
+        """What gives the seconds of a batch by the main source's own clock, if it sends one."""
+        channel = rig.channels.get("time")
+        if channel is None or channel.column is None:
+            return None
         try:
-            return (
-                role != "time"
-                or find_column(self.columns[MAIN], rig.channels[role].column or "") >= 0
-            )
+            row = find_column(self.columns[MAIN], channel.column)
         except InputError:
-            return False
+            # A rig file may name a time column for its logs, which the live source lacks.
+            return None
+        with located("channels.time"):
+            seconds = calibration(rig, "time", self.columns[MAIN][row])
+        return lambda values: seconds(values[row])
 
     def _wire(self, rig: Rig, role: str) -> Wiring:
         places = [

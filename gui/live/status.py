@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from gui.widgets import column, label, row
 from sealrig.recorder.monitor import Picture
+from sealrig.review.display_units import KILONEWTON, UNIT_OF
 
 NEUTRAL, WARNING, DANGER = ("#5B6470", "white"), ("#E69F00", "black"), ("#B03A00", "white")
 _BANNERS = {
@@ -24,15 +25,15 @@ _BANNERS = {
     "alarm": ("STOPPED BY AN ALARM", DANGER),
     "lost": ("RECORDER LOST", DANGER),
 }
-# The title, and the unit's size and zero in SI, and the decimals.
+# Each readout's title, unit and number of decimals.
 _READOUTS = {
-    "p1": ("p1 (MPa)", 1e6, 0.0, 2),
-    "p2": ("p2 (MPa)", 1e6, 0.0, 2),
-    "position": ("Position (mm)", 1e-3, 0.0, 1),
-    "speed": ("Speed (m/s)", 1.0, 0.0, 3),
-    "load": ("Load (kN)", 1e3, 0.0, 2),
-    "friction": ("Last stroke's friction (N)", 1.0, 0.0, 1),
-    "temperature": ("Temperature (°C)", 1.0, 273.15, 1),
+    "p1": ("p1", UNIT_OF["p1"], 2),
+    "p2": ("p2", UNIT_OF["p2"], 2),
+    "position": ("Position", UNIT_OF["position"], 1),
+    "speed": ("Speed", UNIT_OF["speed"], 3),
+    "load": ("Load", KILONEWTON, 2),
+    "friction": ("Last stroke's friction", UNIT_OF["friction"], 1),
+    "temperature": ("Temperature", UNIT_OF["temperature"], 1),
 }
 
 
@@ -103,7 +104,8 @@ class Readouts(QWidget):
         tiles = []
         for name, value in self.values.items():
             value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            tile = column(label(_READOUTS[name][0]), value)
+            title, unit, _ = _READOUTS[name]
+            tile = column(label(f"{title} ({unit.symbol})"), value)
             tile.setSpacing(0)
             tiles.append((tile, 1))
         self.setLayout(row(*tiles))
@@ -111,8 +113,8 @@ class Readouts(QWidget):
     def show_readings(self, picture: Picture | None) -> None:
         readings = picture.status.get("readings", {}) if picture else {}
         self.setEnabled(picture is not None and not picture.stale)
-        for name, (_, size, zero, decimals) in _READOUTS.items():
-            value = round((readings.get(name, math.nan) - zero) / size, decimals) + 0.0
+        for name, (_, unit, decimals) in _READOUTS.items():
+            value = round(unit.from_si(readings.get(name, math.nan)), decimals) + 0.0
             self.values[name].setText("–" if math.isnan(value) else f"{value:.{decimals}f}")
 
 

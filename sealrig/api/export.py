@@ -6,7 +6,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from daq import units
+from daq.arrays import Block
+from daq.display_units import UNIT_OF
 from daq.errors import InputError, located
 from daq.readers.source import SIMULATED_MARK
 from daq.rig.rig_file import load_rig
@@ -16,15 +17,7 @@ from sealrig.jobs.output import staged
 from sealrig.jobs.progress import Report, reporting
 from sealrig.jobs.runs import rig_path
 
-_UNITS = {
-    "time": ("s", 1.0, 0.0),
-    "position": ("mm", 1e-3, 0.0),
-    "p1": ("MPa", 1e6, 0.0),
-    "p2": ("MPa", 1e6, 0.0),
-    "load": ("N", 1.0, 0.0),
-    "temperature": ("degC", 1.0, units.ZERO_CELSIUS),
-    "leakage": ("ml", 1e-6, 0.0),
-}
+_ROLES = ("time", "position", "p1", "p2", "load", "temperature", "leakage")
 
 
 def export(
@@ -54,14 +47,22 @@ def _tables(recorded: RecordedRun, source: Path, report: Report) -> Iterator[Any
     with located(source):
         for block in recorded.blocks():
             report("Exporting", recorded.progress)
-            extras = {name: (each.unit, 1.0, 0.0) for name, each in recorded.calibrations.items()}
-            yield pa.table(
-                {
-                    f"{name} [{unit}]" if unit else name: (block[name] - zero) / size
-                    for name, (unit, size, zero) in (_UNITS | extras | _UNITS).items()
-                    if name in block
-                }
-            )
+            yield pa.table(_columns(recorded, block))
+
+
+def _columns(recorded: RecordedRun, block: Block) -> Block:
+    """The signals by their headings. The rig's extra channels come last, in their own units."""
+    columns = {}
+    for role in _ROLES:
+        if role in block:
+            unit = UNIT_OF[role]
+            symbol = unit.symbol.replace("°", "deg")
+            columns[f"{role} [{symbol}]"] = unit.from_si(block[role])
+    for name, extra in recorded.calibrations.items():
+        if name in block and name not in _ROLES:
+            heading = f"{name} [{extra.unit}]" if extra.unit else name
+            columns[heading] = block[name]
+    return columns
 
 
 def _write_csv(path: Path, tables: Iterator[Any], simulated: bool) -> int:

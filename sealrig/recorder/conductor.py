@@ -8,9 +8,9 @@ from typing import Any
 from analysis.endurance import allowances, trend
 from analysis.points.levels import TEMPERATURE_TOLERANCE
 from analysis.stream.live_strokes import LiveStroke
+from daq.display_units import UNIT_OF
 from daq.rig.programme import Programme, Step
 from daq.rig.rig_file import Settings
-from daq.units import ZERO_CELSIUS
 from sealrig.recorder.live_results import Course, LivePoints
 
 JUDGE_EVERY = 1.05
@@ -28,10 +28,7 @@ class Done:
 
 
 def describe(name: str, value: float) -> str:
-    size, zero, unit = {"pressure": (1e6, 0, "MPa"), "speed": (1, 0, "m/s")}.get(
-        name, (1, ZERO_CELSIUS, "°C")
-    )
-    return f"{(value - zero) / size:.3g} {unit}"
+    return UNIT_OF[name].text(value, 3)
 
 
 def condition(step: Step) -> dict[str, float]:
