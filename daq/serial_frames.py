@@ -9,7 +9,7 @@ import zlib
 import numpy as np
 
 from daq.arrays import Array
-from daq.sources.base import Samples
+from daq.samples import Samples
 
 SYNC, VERSION = b"\xa5\x5a", 1
 HEADER = struct.Struct("<2sBBHI")

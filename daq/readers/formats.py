@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from daq.errors import InputError
-from daq.readers.source import WORKBOOK_MARKS, FileOptions, Source
+from daq.readers.source import WORKBOOK_MARKS, Source
+from daq.rig.file_options import FileOptions
 
 SUFFIXES = (
     ".csv",
@@ -24,12 +25,7 @@ SUFFIXES = (
 """The endings by which runs are found in a folder. A named file may have any."""
 
 
-def open_source(path: Path, options: FileOptions) -> Source:
-    if path.is_dir():
-        from daq.recording.reader import RecordingSource
-
-        return RecordingSource(path)
-
+def open_file(path: Path, options: FileOptions) -> Source:
     def opener() -> BinaryIO:
         return path.open("rb")
 

@@ -11,12 +11,13 @@ import pyarrow as pa
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.clock import Clock
-from daq.readers.source import Column, FileOptions, Rows, Source, check_column_count
+from daq.readers.source import Column, Rows, Source, check_column_count
 from daq.readers.text.chunks import Lines
 from daq.readers.text.delimited import report_parsing
 from daq.readers.text.layout import filled_width, split
 from daq.readers.text.numbers import to_number
 from daq.readers.text.rows import RowParser
+from daq.rig.file_options import FileOptions
 
 _HEADER_LINES = re.compile(rb"(?:(?!NaN|Inf)[A-Za-z*].*\n?)+")
 Header = dict[str, list[str]]

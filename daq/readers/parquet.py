@@ -12,9 +12,10 @@ import pyarrow.parquet as pq
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.clock import Clock, is_stamp
-from daq.readers.source import BLOCK_ROWS, Column, FileOptions, Rows, Source, check_column_count
+from daq.readers.source import BLOCK_ROWS, Column, Rows, Source, check_column_count
 from daq.readers.text.numbers import detect_decimal, to_number
 from daq.readers.text.stamps import seconds
+from daq.rig.file_options import FileOptions
 
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 

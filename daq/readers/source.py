@@ -1,44 +1,20 @@
 """What every file reader offers."""
 
-import codecs
 import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
-
-from pydantic import field_validator
 
 from daq.arrays import Array
 from daq.encoding import other_readings
 from daq.errors import InputError, nearest
-from daq.toml_files import TomlTable
 
 SIMULATED_MARK = "SIMULATED"
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BLOCK_ROWS = 1 << 17
 MOST_COLUMNS = 2000
 _UNIT_SUFFIX = re.compile(r"(.*?\S)\s*(?:\[([^\]]*)\]|\(((?:[^()]|\(\w\))*)\))", re.DOTALL)
-
-
-class FileOptions(TomlTable):
-    """The rig file's [file] table, for what a file leaves open."""
-
-    encoding: str | None = None
-    separator: Literal[",", ";", "\t", "|", " "] | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
-    sheet: str | None = None
-
-    @field_validator("encoding")
-    @classmethod
-    def _known(cls, encoding: str) -> str:
-        try:
-            "".encode(encoding)
-        except LookupError:
-            raise InputError(f'"{encoding}" is unknown. Use one such as "cp1250".') from None
-        return codecs.lookup(encoding).name
 
 
 @dataclass(frozen=True)

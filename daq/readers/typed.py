@@ -13,9 +13,10 @@ from daq import units
 from daq.arrays import Array
 from daq.encoding import read_text
 from daq.errors import InputError, located, nearest
-from daq.readers.source import WORKBOOK_MARKS, Column, FileOptions, fold
+from daq.readers.source import WORKBOOK_MARKS, Column, fold
 from daq.readers.text.layout import filled_width, header_columns, is_unit_row
 from daq.readers.text.numbers import detect_decimal, looks_missing, to_number
+from daq.rig.file_options import FileOptions
 
 
 @dataclass(frozen=True)

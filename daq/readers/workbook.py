@@ -12,9 +12,10 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from daq.errors import InputError, nearest
-from daq.readers.source import FileOptions, check_column_count, fold
+from daq.readers.source import check_column_count, fold
 from daq.readers.text.delimited import TextSource
 from daq.readers.text.numbers import detect_decimal, to_number
+from daq.rig.file_options import FileOptions
 
 LARGEST_UNPACKED = 1 << 30
 MOST_CELLS = 40_000_000

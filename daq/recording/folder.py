@@ -9,18 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
+from daq.recording_names import DISTRIBUTION as DISTRIBUTION
+from daq.recording_names import MANIFEST as MANIFEST
+from daq.recording_names import is_recording as is_recording
 
 Events = Sequence[Mapping[str, Any]]
 
 RECORDING_FORMAT_VERSION = 1
-MANIFEST, STATE, EVENTS, STROKES = (
-    "recording.json",
-    "state.json",
-    "events.jsonl",
-    "live-strokes.csv",
-)
+STATE = "state.json"
+EVENTS = "events.jsonl"
+STROKES = "live-strokes.csv"
 RIG, PROGRAMME, LOCK = "rig.toml", "programme.toml", "recording.lock"
-DISTRIBUTION = "pressure-distribution.csv"
 
 
 def write_whole(path: Path, data: bytes) -> None:
@@ -41,10 +40,6 @@ def whole_lines(path: Path) -> list[bytes]:
     """An append-only file's lines, without any that a power cut has torn."""
     data = path.read_bytes() if path.exists() else b""
     return [line for line in data.split(b"\n")[:-1] if line and b"\0" not in line]
-
-
-def is_recording(path: Path) -> bool:
-    return (path / MANIFEST).is_file()
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,15 @@ from pydantic import (
 from daq import units
 from daq.encoding import read_text
 from daq.errors import InputError, located
-from daq.readers.source import FileOptions
-from daq.recording.folder import DISTRIBUTION, is_recording
+from daq.recording_names import DISTRIBUTION, is_recording
 from daq.rig.channels import Channels
 from daq.rig.control_settings import Control, Limits, Outputs
+from daq.rig.file_options import FileOptions
 from daq.rig.fluid import Fluid
 from daq.rig.parasitic import ParasiticFriction, parse_parasitic_friction
 from daq.rig.seal import Seal
+from daq.rig.source_options import split_table
 from daq.rig.tolerances import usual_bore_tolerance, usual_rod_tolerance
-from daq.sources.kinds import split_table
 from daq.toml_files import Fraction, Length, Pressure, TomlTable, Word, parse_toml, positive, signed
 
 RIG_FORMAT_VERSION = 1

@@ -1,5 +1,6 @@
 """The [source] table of each built-in kind."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
@@ -7,7 +8,7 @@ from pydantic import Field, PlainValidator, model_validator
 from daq import units
 from daq.errors import InputError
 from daq.simulated_faults import KINDS, Fault
-from daq.toml_files import Duration, Length, TomlTable, Word, positive, signed
+from daq.toml_files import Duration, Length, TomlTable, Word, positive, signed, validate
 
 Rate = Annotated[float, positive(units.RATE)]
 Volts = Annotated[float, signed(units.VOLTAGE)]
@@ -116,3 +117,14 @@ BUILT_IN: dict[str, type[TomlTable]] = {
     "serial": SerialOptions,
     "simulated": SimulatedOptions,
 }
+
+
+def split_table(table: Mapping[str, Any]) -> tuple[str, Any]:
+    """The kind, and its options: checked for a built-in kind, and as typed for any other."""
+    options = dict(table)
+    kind = options.pop("kind", None)
+    if not isinstance(kind, str):
+        raise InputError('kind is missing. Add kind = "ni", "serial" or "simulated".')
+    if kind in BUILT_IN:
+        return kind, validate(options, BUILT_IN[kind])
+    return kind, options

@@ -8,9 +8,9 @@ import numpy as np
 from daq.arrays import Array, Block
 from daq.calibration import Calibration, calibration, fixed_readings
 from daq.errors import InputError, located
-from daq.readers.formats import open_source
 from daq.rig.channels import FORCE_ROLES, ROLES, Channel
 from daq.rig.rig_file import Rig
+from daq.runs.opening import open_source
 from daq.runs.resampling import Follower, is_sparse
 
 

@@ -5,17 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from daq.arrays import Array
-
-
-@dataclass(frozen=True)
-class Samples:
-    values: Array
-    """A row for each column of the source, and a column for each instant."""
-    lost: int = 0
-    """Samples known to be missing just before these."""
-    restarted: bool = False
-    """An unknown number are missing just before these; the computer's clock tells how many."""
+from daq.samples import Samples as Samples
 
 
 @dataclass(frozen=True)

@@ -6,22 +6,12 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from daq.errors import InputError, nearest
-from daq.rig.source_options import BUILT_IN
+from daq.rig.source_options import BUILT_IN, split_table
 from daq.sources.base import LiveSource
-from daq.toml_files import validate
 
 ENTRY_POINT_GROUP = "sealrig.sources"
 _CLASSES = {"ni": "NiSource", "serial": "SerialSource", "simulated": "SimulatedSource"}
 _MODULES = {"ni": "ni", "serial": "serial_port", "simulated": "simulated"}
-
-
-def split_table(table: Mapping[str, Any]) -> tuple[str, Any]:
-    """The kind, and its options: checked for a built-in kind, and as typed for any other."""
-    options = dict(table)
-    kind = options.pop("kind", None)
-    if not isinstance(kind, str):
-        raise InputError('kind is missing. Add kind = "ni", "serial" or "simulated".')
-    return kind, validate(options, BUILT_IN[kind]) if kind in BUILT_IN else options
 
 
 def make_source(table: Mapping[str, Any]) -> LiveSource:

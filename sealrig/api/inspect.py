@@ -9,10 +9,11 @@ from analysis.results.summary import plain
 from daq import units
 from daq.errors import InputError, located
 from daq.readers.contents import Contents, guess_roles, scan, unit_of
-from daq.readers.formats import open_source
-from daq.readers.source import FileOptions, Source
+from daq.readers.source import Source
 from daq.rig.channels import ROLES
+from daq.rig.file_options import FileOptions
 from daq.rig.rig_file import load_rig
+from daq.runs.opening import open_source
 from sealrig.jobs.arguments import FilePath
 
 

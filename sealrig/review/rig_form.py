@@ -9,11 +9,11 @@ import tomlkit
 
 from daq.encoding import read_text
 from daq.errors import InputError, located
-from daq.readers.formats import open_source
-from daq.readers.source import FileOptions
 from daq.recording.folder import is_recording, write_whole
 from daq.rig.channels import ROLES
+from daq.rig.file_options import FileOptions
 from daq.rig.rig_file import parse_rig
+from daq.runs.opening import open_source
 from daq.runs.recorded_run import RecordedRun
 from sealrig.api.inspect import column_key, inspect
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import BinaryIO
 
 from daq.readers.clock import Clock, is_date, is_stamp
-from daq.readers.source import SIMULATED_MARK, FileOptions, Rows, Source
+from daq.readers.source import SIMULATED_MARK, Rows, Source
 from daq.readers.text.chunks import Lines
 from daq.readers.text.layout import find_layout, split
 from daq.readers.text.rows import RowParser
 from daq.readers.text.stamps import seconds
+from daq.rig.file_options import FileOptions
 
 SEPARATOR_NAMES = {"\t": "tab", " ": "spaces", ",": "comma", ";": "semicolon", "|": "bar"}
 

@@ -10,9 +10,9 @@ from nptdms import ChannelObject, TdmsFile, TdmsWriter
 from scenarios import seeded
 
 from daq.readers import pieces
-from daq.readers.formats import open_source
-from daq.readers.source import FileOptions
 from daq.readers.tdms import raw_data, reader
+from daq.rig.file_options import FileOptions
+from daq.runs.opening import open_source
 
 START = np.datetime64("2024-03-04T23:59:58", "us")
 LINEAR = {

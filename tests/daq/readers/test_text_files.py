@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scenarios import seeded
 
 import sealrig
-from daq.readers.formats import open_source
-from daq.readers.source import FileOptions
 from daq.readers.text import chunks
+from daq.rig.file_options import FileOptions
+from daq.runs.opening import open_source
 
 TABLE = np.column_stack(
     [np.arange(60) / 4, np.arange(60) * 37.5 - 1000.25, np.cos(np.arange(60)).round(4)]
