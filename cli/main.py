@@ -1,9 +1,6 @@
 """The `sealrig` command."""
 
-import atexit
-import gc
 import io
-import os
 import sys
 from typing import Annotated
 
@@ -50,22 +47,11 @@ def _options(
     pass
 
 
-def _tune_start_up() -> None:
-    # Loading the large libraries makes objects by the million, and no garbage to look for.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    # Threads that wait to run compiled code should not wait for long behind Python code.
-    sys.setswitchinterval(0.0002)
-    # Idle threads of the linear algebra would each spin for 0.1 s; this is 2²⁰ cycles.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
-
-
 def main(arguments: list[str] | None = None) -> None:
     # Windows pipes use a code page that lacks letters such as μ.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    _tune_start_up()
     try:
         app(arguments, prog_name="sealrig")
     except sealrig.InputError as error:

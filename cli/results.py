@@ -1,6 +1,5 @@
 """The commands that write a folder of results: demo, analyze and fit."""
 
-import gc
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -22,9 +21,6 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Run the whole job on the simulated bench, with no hardware."""
-    from sealrig.jobs.head_start import head_start
-
-    head_start()
     outcome = sealrig.demo(out, overwrite=overwrite)
     warn(outcome.results.warnings)
     if as_json:
@@ -58,17 +54,19 @@ def analyze(
     exclusions: Annotated[
         Path | None, typer.Option(help="Spans of time to leave out, with reasons.", metavar="CSV")
     ] = None,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Write only the tables and summary.json.")
+    ] = False,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Turn recorded runs into strokes, points, a coefficient table and a report."""
-    # This job ends before its garbage matters.
-    gc.set_threshold(1_000_000)
     results = sealrig.analyze(
         runs,
         rig,
         out=out,
         overwrite=overwrite,
+        report=not no_report,
         seals=seal or None,
         leakage_log=leakage_log,
         exclusions=exclusions,
@@ -98,7 +96,8 @@ def _finish(results: "sealrig.Results", out: Path, as_json: bool) -> None:
         )
     else:
         _print_results(results)
-        print(f"Report: {out / 'report.html'}")
+        report = out / "report.html"
+        print(f"Report: {report}" if report.exists() else f"Tables: {out}")
 
 
 def _print_results(results: "sealrig.Results") -> None:

@@ -9,7 +9,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from scenarios import ROOT, pictures, rows
+from scenarios import ROOT, SAMPLES, pictures, rows
 
 
 def test_the_demo_runs_from_a_wheel(tmp_path):
@@ -48,13 +48,23 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     assert len(printed["comparison"]["points"]) == 72
 
 
-def test_hashing_and_reading_can_start_before_the_large_libraries_load():
+def test_hashing_can_start_before_the_large_libraries_load():
+    script = 'import sys, cli.main, sealrig.api.analyze; print("numpy" in sys.modules)'
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"False"
+
+
+def test_no_report_loads_no_matplotlib_and_leaves_no_old_report(tmp_path):
+    (tmp_path / "report.html").write_text("The report of an earlier analysis.")
     script = """
-import sys, cli.main, sealrig._analyze
-print("numpy" in sys.modules)
-import sealrig._runs, daq.readers.text, daq.readers.tdms
-print("pandas" in sys.modules)
+import sys, cli.main
+try:
+    cli.main.main(sys.argv[1:])
+finally:
+    assert "matplotlib" not in sys.modules
 """
-    assert (
-        subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).split() == [b"False"] * 2
-    )
+    arguments = ["analyze", SAMPLES / "characteristic.csv", "--rig", SAMPLES / "rig.toml"]
+    arguments += ["--out", tmp_path, "--overwrite", "--no-report"]
+    printed = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=ROOT)
+    assert b"report.html" not in printed
+    written = {file.name for file in tmp_path.iterdir()}
+    assert written == {"strokes.csv", "points.csv", "coefficients.csv", "summary.json"}

@@ -1,21 +1,15 @@
 """From recorded runs to a coefficient table."""
 
-import threading
 from collections.abc import Iterable, Sequence
-from functools import cache
-from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from daq.errors import InputError
-from sealrig.jobs.arguments import NO_FILE, FilePath, paths
-from sealrig.jobs.hashes import hashing, identify
-from sealrig.jobs.output import RESULT_FILES, check_results_folder, staged
+from sealrig.jobs.arguments import FilePath, paths
+from sealrig.jobs.hashes import hashing
+from sealrig.jobs.output import check_inputs_and_folder
 from sealrig.jobs.progress import Report, reporting
 
 if TYPE_CHECKING:
-    from analysis.report.page import Section
-    from analysis.results.evaluation import Evaluation
     from sealrig.jobs.results import Results
 
 
@@ -25,6 +19,7 @@ def analyze(
     *,
     out: FilePath | None = None,
     overwrite: bool = False,
+    report: bool = True,
     seals: Sequence[str] | None = None,
     leakage_log: FilePath | None = None,
     exclusions: FilePath | None = None,
@@ -32,63 +27,59 @@ def analyze(
 ) -> "Results":
     """Find the strokes and operating points of recorded runs, and fit them as one table.
 
-    Files are written only if `out` names a folder. `seals` names the seal in each run.
-    A recording holds its own rig file, which `rig` would replace.
+    Parameters
+    ----------
+    runs : path or list of paths
+        Data files, or folders made by `record`, in the order of testing.
+    rig : path, optional
+        The rig file, which describes the bench and gives the columns and their units. A data file
+        needs one. A recording holds its own, which `rig` would replace.
+    out : path, optional
+        The folder to write the results into. Without it, nothing is written.
+    overwrite : bool, default False
+        Whether to replace results that are already in `out`.
+    report : bool, default True
+        Whether to write report.html beside the tables and summary.json. Leaving it out is quicker.
+    seals : list of str, optional
+        The name of the seal in each run, in the order of `runs`. The sliding distance runs on
+        through the runs of one seal.
+    leakage_log : path, optional
+        A CSV file of typed readings of the leakage vessel, with the units in its headings.
+    exclusions : path, optional
+        A CSV file of spans of time to leave out, in s, each with its reason.
+    progress : bool or callable, default True
+        True shows a bar on a terminal, and False nothing. A function is called with a label and
+        the share of that step that is done, from 0 to 1.
+
+    Returns
+    -------
+    Results
+        The tables of strokes, points, coefficients and wear, with the summary and the warnings.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read or does not match the rig file, a run holds no stroke, two runs
+        hold the same data, `seals` does not name one seal for each run, or `out` cannot be
+        written or already holds results.
+
+    Notes
+    -----
+    Friction is what remains of the force balance, Fr = p1·A1 − p2·A2 − FL − m·a. It is averaged
+    over the steady part of each stroke, and strokes at one pressure, speed and temperature make an
+    operating point. The points of each pressure are fitted with μ = c1 + c2/Z, where
+    Z = η·v/(p·b). docs/methods.md gives each step with its thresholds.
     """
     files = paths(runs)
-    if not files:
-        raise InputError(NO_FILE)
-    if out is not None:
-        check_results_folder(Path(out), files, overwrite)
+    check_inputs_and_folder(files, out, overwrite)
     if seals is not None and (isinstance(seals, str) or len(seals) != len(files)):
         raise InputError(f"there are {len(files)} runs. Name one seal for each, in their order.")
-    with hashing(files) as hashes, reporting(progress) as report:
-        # Libraries are loaded as late as can be, so that the second core has work meanwhile:
-        # first the hashes, and then the compiled loops.
-        from sealrig.jobs.runs import read_runs
+    with hashing(files) as hashes, reporting(progress) as show_progress:
+        # Imported here, so that the files are hashed while numpy, pandas and numba load.
+        from sealrig.jobs.evaluate import analyze_files
 
-        log, left_out = None if leakage_log is None else Path(leakage_log), None
-        if exclusions is not None:
-            from analysis.results.exclusions import read_exclusions
-
-            left_out = read_exclusions(Path(exclusions))
-        named = (("leakage log", leakage_log), ("exclusions", exclusions))
-        others = [identify(role, Path(file)) for role, file in named if file is not None]
-
-        def while_reading(label: str, share: float) -> None:
-            if share:
-                _load_meanwhile(
-                    "sealrig.jobs.evaluate",
-                    "sealrig.jobs.results",
-                    *["analysis.report.page"] * (out is not None),
-                )
-            report(label, share)
-
-        read = read_runs(files, None if rig is None else Path(rig), while_reading)
-        report("Fitting", 0.0)
-        from sealrig.jobs.evaluate import evaluate, input_files
-        from sealrig.jobs.results import Results
-
-        evaluation, drawn = evaluate(read, seals, log, left_out), []
+        results = analyze_files(files, hashes, rig, seals, leakage_log, exclusions, show_progress)
         if out is not None:
-            report("Writing the report", 0.5)
-            drawn = _draw(evaluation)
-        inputs = input_files(read, [each.result() for each in hashes])
-        results = Results(evaluation, inputs + others)
-        if out is not None:
-            with staged(Path(out), RESULT_FILES, overwrite) as folder:
-                results._write(folder, drawn=drawn)
+            show_progress("Writing the report" if report else "Writing the tables", 0.5)
+            results.save(out, overwrite=overwrite, report=report)
     return results
-
-
-def _draw(evaluation: "Evaluation") -> list["Section"]:
-    """Before the hashes are asked for, as drawing leaves them a core."""
-    from analysis.report.page import draw_sections
-    from analysis.results.summary import summarise
-
-    return draw_sections(evaluation, summarise(evaluation, []))
-
-
-@cache
-def _load_meanwhile(*modules: str) -> None:
-    threading.Thread(target=lambda: list(map(import_module, modules))).start()

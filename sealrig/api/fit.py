@@ -5,15 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.results import typed_points
-from analysis.results.evaluation import evaluate_points
-from analysis.results.table_files import read_points
-from daq.errors import InputError, located
-from daq.rig.rig_file import load_rig
-from sealrig.jobs.arguments import NO_FILE, FilePath, paths
-from sealrig.jobs.hashes import identify, refuse_copies
-from sealrig.jobs.identity import run_names, settings_files
-from sealrig.jobs.output import check_results_folder
+from daq.errors import InputError
+from sealrig.jobs.arguments import FilePath, paths
+from sealrig.jobs.fit_tables import fit_tables
+from sealrig.jobs.output import check_inputs_and_folder
 from sealrig.jobs.results import Results
 
 
@@ -24,32 +19,44 @@ def fit(
     out: FilePath | None = None,
     overwrite: bool = False,
 ) -> Results:
-    """Fit coefficients to operating points: those of `analyze`, or typed ones."""
+    """Fit coefficients to operating points: those of `analyze`, or typed ones.
+
+    Parameters
+    ----------
+    points : path, DataFrame, or a list of them
+        Tables with a row for each operating point, which are pooled. Headings carry the units.
+        A row needs "pressure_MPa", and either "speed_m_s" and "friction_N", or "mu" and "Z".
+    rig : path, optional
+        The rig file. It gives the seal's size and the oil's viscosity where the tables lack them.
+    out : path, optional
+        The folder to write the results into. Without it, nothing is written.
+    overwrite : bool, default False
+        Whether to replace an earlier fit in `out`. The results of `analyze` are never replaced.
+
+    Returns
+    -------
+    Results
+        The points and their coefficients, with the summary and the warnings. It has no strokes.
+
+    Raises
+    ------
+    InputError
+        If a table cannot be read or lacks a value that is needed, two files hold the same data,
+        or `out` cannot be written or already holds results.
+
+    Notes
+    -----
+    The points of each pressure, temperature and direction are fitted with μ = c1 + c2/Z, where
+    Z = η·v/(p·b): once by least squares, and once as an envelope that lies on or above every
+    point. docs/methods.md gives the details.
+    """
     given = list(points) if isinstance(points, list | tuple) else [points]
-    frames = [table for table in given if isinstance(table, pd.DataFrame)]
+    frames = [item for item in given if isinstance(item, pd.DataFrame)]
     files = [file for item in given if not isinstance(item, pd.DataFrame) for file in paths(item)]
-    if not (files or frames):
-        raise InputError(NO_FILE)
+    check_inputs_and_folder([*files, *frames], out, overwrite)
+    if out is not None and (Path(out) / "strokes.csv").exists():
+        raise InputError(f"{out}: it holds an analysis that a fit would spoil. Choose another.")
+    results = fit_tables(files, frames, rig)
     if out is not None:
-        check_results_folder(Path(out), files, overwrite)
-    bench = None if rig is None else load_rig(Path(rig))
-    inputs = [] if rig is None or bench is None else settings_files(Path(rig), bench)
-    inputs += [identify("points", file) for file in files]
-    refuse_copies(inputs)
-    sources = dict(zip(run_names(files), files, strict=True))
-    sources |= {f"table {number}": frame for number, frame in enumerate(frames, start=1)}
-    tables, notes = [], []
-    for name, source in sources.items():
-        with located(source if isinstance(source, Path) else name):
-            table = read_points(source, bench.file.decimal if bench else None)
-            table, assumed = typed_points.complete(table, name, bench)
-        tables.append(table)
-        notes += [note for note in assumed if note not in notes]
-    pooled = typed_points.pool(dict(zip(sources, tables, strict=True)))
-    simulated = bool((pooled["origin"] == "simulated").any())
-    results = Results(evaluate_points(pooled, bench, notes, simulated), inputs)
-    if out is not None:
-        if overwrite and (Path(out) / "strokes.csv").exists():
-            raise InputError(f"{out}: it holds an analysis that a fit would spoil. Choose another.")
         results.save(out, overwrite=overwrite)
     return results

@@ -1,15 +1,46 @@
-"""From runs that have been read to what is reported of them."""
+"""The work of `analyze`: reads the runs, and evaluates them together."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future
 from pathlib import Path
 
 import pandas as pd
 
 from analysis.points.run import build_run
 from analysis.results.evaluation import Evaluation, evaluate_runs
+from analysis.results.exclusions import read_exclusions
 from daq.errors import InputError, nearest
-from sealrig.jobs.hashes import InputFile, refuse_copies
-from sealrig.jobs.runs import ReadRun
+from sealrig.jobs.arguments import FilePath
+from sealrig.jobs.hashes import InputFile, identify, refuse_copies
+from sealrig.jobs.progress import Report
+from sealrig.jobs.results import Results
+from sealrig.jobs.runs import ReadRun, read_runs
+
+
+def analyze_files(
+    files: Sequence[Path],
+    hashes: Sequence[Future[InputFile]],
+    rig: FilePath | None,
+    seals: Sequence[str] | None,
+    leakage_log: FilePath | None,
+    exclusions: FilePath | None,
+    show_progress: Report,
+) -> Results:
+    """`hashes` are those of `files`. The other arguments are as `analyze` describes them."""
+    # The small files come first, so that a mistake in one shows before the long wait.
+    small_files = []
+    log_file = excluded = None
+    if leakage_log is not None:
+        log_file = Path(leakage_log)
+        small_files.append(identify("leakage log", log_file))
+    if exclusions is not None:
+        excluded = read_exclusions(Path(exclusions))
+        small_files.append(identify("exclusions", Path(exclusions)))
+
+    runs = read_runs(files, None if rig is None else Path(rig), show_progress)
+    inputs = input_files(runs, [future.result() for future in hashes])
+    show_progress("Fitting", 0.0)
+    return Results(evaluate(runs, seals, log_file, excluded), inputs + small_files)
 
 
 def evaluate(
@@ -18,24 +49,32 @@ def evaluate(
     leakage_log: Path | None = None,
     exclusions: pd.DataFrame | None = None,
 ) -> Evaluation:
-    names = [run.name for run in runs]
-    for name in () if exclusions is None else set(exclusions["run"]) - {"", *names}:
-        raise InputError(
-            f'the exclusions name a run "{name}". Did you mean "{nearest(name, names)}"?'
-        )
+    if exclusions is not None:
+        _refuse_unknown_runs(exclusions, [run.name for run in runs])
     if seals is None and all(run.seal for run in runs):
         seals = [run.seal for run in runs]
-    surveyed = []
+    built = []
     for read in runs:
         run = build_run(
             read.name, read.rig, read.streamed, read.simulated, read.notes, read.events, exclusions
         )
         run.unit_in_doubt = read.unit_in_doubt
-        surveyed.append(run)
-    return evaluate_runs(surveyed, seals, leakage_log)
+        built.append(run)
+    return evaluate_runs(built, seals, leakage_log)
+
+
+def _refuse_unknown_runs(exclusions: pd.DataFrame, names: list[str]) -> None:
+    for name in exclusions["run"]:
+        if name and name not in names:
+            raise InputError(
+                f'the exclusions name a run "{name}". Did you mean "{nearest(name, names)}"?'
+            )
 
 
 def input_files(runs: Sequence[ReadRun], identities: Sequence[InputFile]) -> list[InputFile]:
+    """The runs and their settings files, each listed once. Two copies of a run are refused."""
     refuse_copies(identities)
-    each = ([*run.settings, own] for run, own in zip(runs, identities, strict=True))
-    return list(dict.fromkeys(file for files in each for file in files))
+    files = []
+    for run, identity in zip(runs, identities, strict=True):
+        files += [*run.settings, identity]
+    return list(dict.fromkeys(files))

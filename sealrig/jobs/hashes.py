@@ -1,12 +1,10 @@
 """Hashes of the input files. This loads no large library, so hashing can start before them."""
 
 import hashlib
-import os
-import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +15,8 @@ READ_SIZE = 1 << 23
 
 @dataclass(frozen=True)
 class InputFile:
+    """A file that results were made from, as summary.json lists it."""
+
     role: str
     name: str
     sha256: str
@@ -24,38 +24,36 @@ class InputFile:
 
 def identify(role: str, path: Path, abandoned: threading.Event | None = None) -> InputFile:
     """A recording's hash is that of its TDMS files together, in the order of their names."""
-    digest, buffer = hashlib.sha256(), memoryview(bytearray(READ_SIZE))
+    digest = hashlib.sha256()
+    buffer = memoryview(bytearray(READ_SIZE))
     with located(path):
-        for part in sorted(path.glob("*.tdms")) if path.is_dir() else [path]:
+        parts = sorted(path.glob("*.tdms")) if path.is_dir() else [path]
+        for part in parts:
             with part.open("rb") as file:
-                while not (abandoned and abandoned.is_set()) and (size := file.readinto(buffer)):
+                while size := file.readinto(buffer):
+                    if abandoned is not None and abandoned.is_set():
+                        break
                     digest.update(buffer[:size])
     return InputFile(role, path.resolve().name, digest.hexdigest())
 
 
 @contextmanager
 def hashing(runs: Sequence[Path]) -> Iterator[list[Future[InputFile]]]:
-    """In the background. What is unfinished at the end, as after an error, is given up."""
+    """Hash the runs in a thread. Leaving the block, as after an error, gives up what is left."""
     abandoned = threading.Event()
-    with ThreadPoolExecutor(1, initializer=_give_way) as hasher:
+    with ThreadPoolExecutor(1) as hasher:
         try:
             yield [hasher.submit(identify, "run", run, abandoned) for run in runs]
         finally:
             abandoned.set()
 
 
-def _give_way() -> None:
-    """Hashes are needed last. Only on Linux does this hold for the one thread."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.nice(8)
-
-
 def refuse_copies(inputs: Sequence[InputFile]) -> None:
     seen: dict[str, InputFile] = {}
     for file in inputs:
-        if (first := seen.setdefault(file.sha256, file)) is not file:
+        if file.sha256 in seen:
             raise InputError(
-                f"{first.name} and {file.name} hold the same data, which would count twice. "
-                "Leave one out."
+                f"{seen[file.sha256].name} and {file.name} hold the same data, which would count "
+                "twice. Leave one out."
             )
+        seen[file.sha256] = file

@@ -2,11 +2,12 @@
 
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from daq.errors import InputError, located
+from sealrig.jobs.arguments import NO_FILE, FilePath
 
 RESULT_FILES = (
     "strokes.csv",
@@ -18,15 +19,23 @@ RESULT_FILES = (
 )
 
 
-def check_results_folder(folder: Path, inputs: Iterable[Path], overwrite: bool) -> None:
-    targets = {(folder / name).resolve() for name in RESULT_FILES}
+def check_inputs_and_folder(
+    inputs: Sequence[object], out: FilePath | None, overwrite: bool
+) -> None:
+    """Refuse, before the work starts, a job that has no input or could not save its results."""
+    if not inputs:
+        raise InputError(NO_FILE)
+    if out is None:
+        return
+    targets = {(Path(out) / name).resolve() for name in RESULT_FILES}
     for file in inputs:
-        if file.resolve() in targets:
+        if isinstance(file, Path) and file.resolve() in targets:
             raise InputError(f"{file}: the results would replace it. Choose another folder.")
-    check_free(folder, RESULT_FILES, overwrite)
+    check_free(Path(out), RESULT_FILES, overwrite)
 
 
 def check_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
+    """Refuse a folder that cannot be made, or that holds any of `names` without `overwrite`."""
     with located(folder):
         if any(place.is_file() for place in (folder, *folder.parents)):
             raise InputError("a file is in the way of this folder. Choose another folder.")
@@ -40,7 +49,10 @@ def check_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
 
 @contextmanager
 def staged(folder: Path, names: Iterable[str], overwrite: bool) -> Iterator[Path]:
-    """Yield a folder to write in. Its files then replace `names` in `folder`, all or none."""
+    """Yield a folder to write in. Its files then replace `names` in `folder`, all or none.
+
+    An old file among `names` goes even if no new one takes its place, as it would be out of date.
+    """
     names = list(names)
     check_free(folder, names, overwrite)
     is_new = not folder.exists()

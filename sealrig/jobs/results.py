@@ -20,9 +20,31 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """The tables as DataFrames, with the columns of their CSV files, and the summary.
+    """The tables and the summary that `analyze` and `fit` return.
 
-    `wear` is empty unless a seal was tested at several ages.
+    Each table has the columns of its CSV file, whose headings carry the units, as in
+    "pressure_MPa", "speed_m_s" and "friction_N".
+
+    Attributes
+    ----------
+    strokes : pandas.DataFrame
+        A row for each stroke. It is empty after `fit`.
+    points : pandas.DataFrame
+        A row for each operating point of each run, for "extend", "retract" and "both".
+    coefficients : pandas.DataFrame
+        c1 and c2 of μ = c1 + c2/Z, with a row for each fit, direction, pressure and temperature.
+        `calc` takes this table.
+    wear : pandas.DataFrame
+        c1 and c2 over "distance_km". It is empty unless a seal was tested at several ages.
+    summary : dict
+        What summary.json holds: the kind of test, the endurance, the shapes of the curves, each
+        run's gaps and zero offset, and the SHA-256 of each input.
+    warnings : list of str
+        What casts doubt on the results, in words.
+
+    Notes
+    -----
+    docs/results.md explains the columns and the flags.
     """
 
     def __init__(self, evaluation: Evaluation, inputs: Sequence[InputFile]) -> None:
@@ -33,7 +55,7 @@ class Results:
             evaluation.coefficients, columns.COEFFICIENTS
         )
         self.wear: pd.DataFrame = columns.for_users(evaluation.wear, columns.WEAR)
-        self.summary: dict[str, Any] = summarise(evaluation, list(map(vars, inputs)))
+        self.summary: dict[str, Any] = summarise(evaluation, [vars(file) for file in inputs])
         self.warnings: list[str] = evaluation.warnings
 
     def __repr__(self) -> str:
@@ -42,17 +64,35 @@ class Results:
             f"{len(self.coefficients)} fits, {len(self.warnings)} warnings>"
         )
 
-    def save(self, out: FilePath, *, overwrite: bool = False) -> None:
-        """Write the tables, summary.json and report.html into the folder `out`."""
+    def save(self, out: FilePath, *, overwrite: bool = False, report: bool = True) -> None:
+        """Write the tables as CSV files, summary.json and report.html: all of them or none.
+
+        Parameters
+        ----------
+        out : path
+            The folder to write into. It is made if it does not exist.
+        overwrite : bool, default False
+            Whether to replace results that are already in `out`.
+        report : bool, default True
+            Whether to write report.html. If not, an earlier report is removed with the tables
+            that it showed.
+
+        Raises
+        ------
+        InputError
+            If `out` cannot be written, or holds results and `overwrite` is False.
+        """
         with staged(Path(out), RESULT_FILES, overwrite) as folder:
-            self._write(folder)
+            self._write_tables(folder)
+            if report:
+                self._write_report(folder)
 
-    def _write(
-        self, folder: Path, extra: Sequence["Section"] = (), drawn: Sequence["Section"] = ()
-    ) -> None:
-        """`extra` sections stand before the report's own, which may have been `drawn` already."""
-        from analysis.report.page import draw_sections, render_report
+    def _write(self, folder: Path, extra: Sequence["Section"] = ()) -> None:
+        """Write all files into a folder that the caller has staged along with files of its own."""
+        self._write_tables(folder)
+        self._write_report(folder, extra)
 
+    def _write_tables(self, folder: Path) -> None:
         if self._evaluation.runs:
             write_csv(self.strokes, folder / "strokes.csv")
         write_csv(self.points, folder / "points.csv")
@@ -60,6 +100,12 @@ class Results:
         if not self.wear.empty:
             write_csv(self.wear, folder / "wear.csv")
         (folder / "summary.json").write_bytes(json.dumps(self.summary, indent=2).encode() + b"\n")
-        drawn = drawn or draw_sections(self._evaluation, self.summary)
-        report = render_report(self._evaluation, self.summary, [*extra, *drawn])
-        (folder / "report.html").write_bytes(report.encode(errors="replace"))
+
+    def _write_report(self, folder: Path, extra: Sequence["Section"] = ()) -> None:
+        """The `extra` sections stand before the report's own."""
+        # Imported here, as matplotlib is slow to load and nothing else needs it.
+        from analysis.report.page import draw_sections, render_report
+
+        sections = [*extra, *draw_sections(self._evaluation, self.summary)]
+        page = render_report(self._evaluation, self.summary, sections)
+        (folder / "report.html").write_bytes(page.encode(errors="replace"))

@@ -1,4 +1,4 @@
-"""Takes files and recordings through the streaming path, which starts without pandas."""
+"""Takes files and recordings through the streaming path."""
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.points.recorded_steps import lost_spans
 from analysis.stream.pipeline import Pipeline, Streamed
 from analysis.stream.records import Signals
-from analysis.stream.warm_up import head_start, warm_up
+from analysis.stream.stored_strokes import with_stored_strokes
 from daq.arrays import Block
 from daq.control.station import MAIN
 from daq.errors import InputError, located
@@ -89,7 +90,6 @@ def read_run(
 def _stream(
     recorded: RecordedRun, rig: Rig, label: str, report: Report, tap: Tap | None
 ) -> Streamed:
-    helper = head_start()
     origin = 0.0 if recorded.source.keeps_time else np.nan
     pipeline = Pipeline(rig, recorded.calibrations, origin)
     report(f"Reading {label}", 0.0)
@@ -99,9 +99,6 @@ def _stream(
     binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
     with closing(read_ahead(binned)) as coming:
         for block, bins in coming:
-            if helper and helper.poll() is None:
-                report("Compiling the analysis, which is needed only once", 0.0)
-                warm_up(rig)
             samples, _ = pipeline.advance(bins)
             if tap:
                 tap(recorded.calibrated(block), samples)
@@ -112,9 +109,6 @@ def _stream(
 def _with_stored_strokes(
     streamed: Streamed, recorded: RecordedRun, file: Path, rig: Rig, events: folder.Events
 ) -> Streamed:
-    from analysis.points.recorded_steps import lost_spans
-    from analysis.stream.stored_strokes import with_stored_strokes
-
     recorded.source.note(
         "Only part of the raw data was kept; the strokes are those worked out while recording."
     )
