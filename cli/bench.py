@@ -103,9 +103,7 @@ def _status_line(status: dict[str, Any]) -> str:
 
 def devices(as_json: AsJson = False) -> None:
     """List NI devices and serial ports."""
-    from sealrig.recorder import bench_setup
-
-    found = bench_setup.devices()
+    found = sealrig.devices()
     warn(found["warnings"])
     if as_json:
         print_json(found)
@@ -131,17 +129,18 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Zero channels, or calibrate one at several points."""
-    from sealrig.api import calibrate
 
     def ready(reference: str) -> None:
         typer.prompt(f"Apply {reference}, then press Enter", "", show_default=False, err=True)
 
-    if zero and not point:
-        results = calibrate.zero(rig, channel or (), force)
-    elif point and channel and len(channel) == 1 and not zero:
-        results = [calibrate.multi_point(rig, channel[0], point, ready, force)]
-    else:
-        raise sealrig.InputError("give either --zero, or one --channel with two or more --point.")
+    results = sealrig.calibrate(
+        rig,
+        channels=channel or (),
+        zero=zero,
+        points=point or (),
+        apply_reference=ready,
+        force=force,
+    )
     if as_json:
         print_json({"calibrations": [asdict(result) for result in results]})
         return
@@ -178,20 +177,21 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Serve the simulated bench over the serial protocol, until Ctrl-C."""
-    from sealrig.recorder import bench_setup
+    from sealrig.jobs.arguments import seconds_or_for_ever
 
-    seconds = bench_setup.seconds(duration)
-    settings = {"rate": rate, "seed": seed, "reversal": reversal}
+    seconds = seconds_or_for_ever(duration)
     over = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: over.set())
-    with bench_setup.simulation(
+    with sealrig.simulate(
         port=port,
         pty=pty,
         protocol=protocol,
         pressure=pressure,
         speed=speed,
         faults=fault or (),
-        **settings,
+        rate=rate,
+        reversal=reversal,
+        seed=seed,
     ) as table:
         lines = ["# The SIMULATED bench is running. Read it with:", "[source]"]
         lines += [f"{key} = {json.dumps(value)}" for key, value in table.items()]

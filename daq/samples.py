@@ -7,9 +7,20 @@ from daq.arrays import Array
 
 @dataclass(frozen=True)
 class Samples:
+    """Consecutive samples from a `LiveSource`, with none missing between them.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        Raw values in the units of the source's `columns`. There is a row for each of those
+        columns, in their order, and an entry in each row for each instant.
+    lost : int, default 0
+        The number of instants that are known to be missing just before these.
+    restarted : bool, default False
+        True if an unknown number are missing just before these, as after a buffer's overflow.
+        The computer's clock then tells how many.
+    """
+
     values: Array
-    """A row for each column of the source, and a column for each instant."""
     lost: int = 0
-    """Samples known to be missing just before these."""
     restarted: bool = False
-    """An unknown number are missing just before these; the computer's clock tells how many."""

@@ -167,7 +167,7 @@ class _FrameModel(QAbstractTableModel):
         return self._headings[section] if shown else None
 
 
-class Table(QTableView):
+class TableView(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -16,20 +16,25 @@ if TYPE_CHECKING:
     from sealrig.api.analyze import analyze
     from sealrig.api.batch import batch
     from sealrig.api.calc import calc
+    from sealrig.api.calibrate import calibrate
     from sealrig.api.check import RigCheck, check
     from sealrig.api.compare import Comparison, compare
     from sealrig.api.contact import StaticContact, contact
     from sealrig.api.demo import Demo, demo
+    from sealrig.api.devices import devices
     from sealrig.api.ehl import EhlResults, ehl
     from sealrig.api.export import export
     from sealrig.api.fit import fit
     from sealrig.api.inspect import inspect
     from sealrig.api.oring import oring
     from sealrig.api.record import Recording, record
+    from sealrig.api.simulate import simulate
     from sealrig.jobs.results import Results
+    from sealrig.recorder.sensor_calibration import ChannelCalibration
 
 __all__ = [
     "Calculation",
+    "ChannelCalibration",
     "Comparison",
     "Demo",
     "EhlResults",
@@ -44,16 +49,19 @@ __all__ = [
     "analyze",
     "batch",
     "calc",
+    "calibrate",
     "check",
     "compare",
     "contact",
     "demo",
+    "devices",
     "ehl",
     "export",
     "fit",
     "inspect",
     "oring",
     "record",
+    "simulate",
 ]
 
 # Names are loaded on first use, so that `sealrig --help` need not wait for pandas.
@@ -65,17 +73,21 @@ _HOMES = {
     "sealrig.api.analyze": ("analyze",),
     "sealrig.api.batch": ("batch",),
     "sealrig.api.calc": ("calc",),
+    "sealrig.api.calibrate": ("calibrate",),
     "sealrig.api.check": ("RigCheck", "check"),
     "sealrig.api.compare": ("Comparison", "compare"),
     "sealrig.api.contact": ("StaticContact", "contact"),
     "sealrig.api.demo": ("Demo", "demo"),
+    "sealrig.api.devices": ("devices",),
     "sealrig.api.ehl": ("EhlResults", "ehl"),
     "sealrig.api.export": ("export",),
     "sealrig.api.fit": ("fit",),
     "sealrig.api.inspect": ("inspect",),
     "sealrig.api.oring": ("oring",),
     "sealrig.api.record": ("Recording", "record"),
+    "sealrig.api.simulate": ("simulate",),
     "sealrig.jobs.results": ("Results",),
+    "sealrig.recorder.sensor_calibration": ("ChannelCalibration",),
 }
 
 refuse_shadowed_packages()

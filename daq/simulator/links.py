@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 
-class Link(Protocol):
+class SerialLink(Protocol):
     address: str
     """What a rig file gives as `port`."""
 

@@ -13,7 +13,7 @@ from daq.arrays import Array
 from daq.simulated_faults import Fault
 from daq.simulator.bench import ZERO_CELSIUS
 from daq.simulator.files import LOGGED, logged
-from daq.simulator.links import Link
+from daq.simulator.links import SerialLink
 from daq.simulator.live import LiveBench
 
 ROLES = [role for role in LOGGED if role != "time"]
@@ -35,7 +35,7 @@ class BenchServer(threading.Thread):
     def __init__(
         self,
         bench: LiveBench,
-        link: Link,
+        link: SerialLink,
         faults: Sequence[Fault] = (),
         text: bool = False,
         real_time: bool = True,

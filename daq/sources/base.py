@@ -18,40 +18,91 @@ class OutputLine:
 
 
 class LiveSource(ABC):
-    """Made from the keys of the rig file's [source] table, without `kind`.
+    """The base class for a kind of device that sealrig can record from.
 
-    Raise ConnectionError while the device is away: sealrig then closes it and opens it again.
-    Raise sealrig.InputError for what will not mend by itself.
+    A subclass sets `columns`, and defines `open`, `read` and `close`. To have outputs, it also
+    defines `write`, and perhaps `keep_alive`. Its package names it under the entry point group
+    "sealrig.sources", and the entry's name is the `kind` in a rig file. sealrig makes it with
+    one argument: a dict of the other keys of the rig file's [source] table.
+
+    Attributes
+    ----------
+    columns : dict of str to str
+        Each column's name and its unit, such as {"x": "mm"}, in the order of the rows that `read`
+        gives. The unit may be empty. It must be set before `open` is called.
+    rate : float or None, default None
+        The sample rate in Hz, if the device has a clock. `open` may correct it. With no rate and
+        no time channel, a sample's time is that of its arrival.
+    incremental : collection of str, default ()
+        The columns that count steps, as an encoder does, and so lose their zero in a restart.
+    simulated : bool, default False
+        True marks the recording as simulated.
+    real_time : bool, default True
+        False for a simulation that runs as fast as it can. Its rate is then not checked against
+        the computer's clock.
+    outputs : sequence, default ()
+        The outputs that will be written, which sealrig sets before it calls `open`. Each has the
+        `name` of its line, its `safe` value in the device's own unit, and whether it is `digital`.
+
+    Raises
+    ------
+    ConnectionError
+        For the methods to raise while the device is away. If `read` does, sealrig closes the
+        source, opens it again until it is back, and records the gap.
+    InputError
+        For the methods to raise at a fault that will not mend by itself. It stops the test.
+
+    Notes
+    -----
+    docs/hardware.md has an example, under "Adding a kind of source".
     """
 
     columns: Mapping[str, str]
-    """Each column's name and unit, in order. The unit may be empty."""
     rate: float | None = None
-    """Samples a second, where the device has a clock. `open` may correct it."""
     incremental: Collection[str] = ()
-    """The columns that count steps, and so lose their zero in a restart."""
     simulated: bool = False
     real_time: bool = True
     outputs: Sequence[OutputLine] = ()
-    """Set before `open`."""
 
     @abstractmethod
-    def open(self) -> None: ...
+    def open(self) -> None:
+        """Connect to the device and start sampling. It is called again after each loss."""
 
     @abstractmethod
     def read(self) -> Sequence[Samples]:
-        """What has arrived, after a wait of a quarter of a second at most."""
+        """Take the samples that have arrived, waiting for a quarter of a second at most.
+
+        Returns
+        -------
+        sequence of Samples
+            One for each run of samples without a gap. It is empty if nothing has arrived.
+        """
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the device. It is also called after an `open` that has failed."""
 
     def write(self, line: str, value: float) -> None:
-        """Set an output. It may be called while `read` waits in another thread."""
+        """Set an output. It may be called while `read` waits in another thread.
+
+        Parameters
+        ----------
+        line : str
+            The output's `line` in the rig file.
+        value : float
+            In the device's own unit, such as volts. A digital line gets 0 or 1.
+        """
         raise NotImplementedError(f"{type(self).__name__} has no outputs")
 
     def keep_alive(self) -> None:  # noqa: B027
-        """Called many times a second for as long as the outputs are under control."""
+        """Reset the device's watchdog. It is called many times a second while outputs are set."""
 
     def describe(self) -> dict[str, Any]:
-        """Facts about the open device that belong in the recording."""
+        """Give facts about the open device, to be kept in the recording.
+
+        Returns
+        -------
+        dict
+            Anything that can be written as JSON, such as a serial number.
+        """
         return {}

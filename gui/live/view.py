@@ -14,7 +14,6 @@ from gui.live.setup import Setup
 from gui.live.status import DANGER, WARNING, Banner, Notice, Readouts, span
 from gui.tasks import Report, TaskBar
 from gui.widgets import boxed, button, choice, column, entry, label, row
-from sealrig.api import calibrate
 from sealrig.recorder import links
 from sealrig.recorder.archive import Labels
 from sealrig.recorder.monitor import Monitor, Picture
@@ -158,7 +157,7 @@ class LiveView(QWidget):
             return
 
         def job(report: Report) -> links.Link:
-            found = calibrate.zero(rig)
+            found = sealrig.calibrate(rig, zero=True)
             changes = ", ".join(
                 f"{c.channel} {c.offset - c.previous_offset:+.3g} {c.unit}" for c in found
             )

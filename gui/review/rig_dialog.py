@@ -19,7 +19,7 @@ from gui.tasks import TaskBar
 from gui.widgets import (
     TOML,
     PathField,
-    Table,
+    TableView,
     boxed,
     button,
     choice,
@@ -112,7 +112,7 @@ class RigDialog(QDialog):
             ]
             for number, cell in enumerate(cells):
                 grid.addWidget(cell, line, number)
-        self.preview = Table()
+        self.preview = TableView()
         shown = {
             str(n): pd.Series(values, dtype=float) for n, values in enumerate(self._rig.preview)
         }

@@ -21,7 +21,7 @@ from gui import theme
 from gui.review.rig_dialog import RigDialog
 from gui.review.signals import KEY, SignalPlots
 from gui.tasks import TaskBar
-from gui.widgets import TOML, PathField, Table, boxed, button, choice, column, entry, label, row
+from gui.widgets import TOML, PathField, TableView, boxed, button, choice, column, entry, label, row
 from sealrig.review.opened_runs import Review, flags_in_words
 from sealrig.review.plot_curves import point_curves
 from sealrig.review.rig_form import RigForm
@@ -72,7 +72,12 @@ class ReviewView(QWidget):
         self.headline = label(
             "Open a run, or drop one here: a log file, or a recording's folder.", bold=True
         )
-        self.strokes, self.points, self.fits, self.exclusions = Table(), Table(), Table(), Table()
+        self.strokes, self.points, self.fits, self.exclusions = (
+            TableView(),
+            TableView(),
+            TableView(),
+            TableView(),
+        )
         self.warnings, self.tabs = QListWidget(), QTabWidget()
         self.doubts = label(wrap=True)
         self.reason, self.by_range = entry(hint="The reason"), QCheckBox("a range")

@@ -14,7 +14,7 @@ from daq.errors import located
 from daq.rig.rig_file import load_rig
 from sealrig.jobs import arguments
 from sealrig.jobs.arguments import FilePath
-from sealrig.recorder.bench_setup import live_readings
+from sealrig.recorder.live_values import live_readings
 
 
 @dataclass(frozen=True)

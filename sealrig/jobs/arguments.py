@@ -26,6 +26,11 @@ def optional(name: str, text: str | None, kind: units.Kind) -> float | None:
     return None if text is None else quantity(name, text, kind)
 
 
+def seconds_or_for_ever(duration: str | None) -> float:
+    """A duration in seconds, or infinity if none is given."""
+    return optional("duration", duration, units.TIME) or math.inf
+
+
 def not_negative(name: str, text: str | None, kind: units.Kind) -> float:
     """Zero if not given."""
     with located(name):

@@ -18,7 +18,7 @@ from daq.recording.folder import Folder
 from sealrig.api.fit import fit
 from sealrig.recorder.display import RECENT_SAMPLES, SIGNALS, unpack
 from sealrig.recorder.links import Link
-from sealrig.review.plot_curves import Curve, point_curves
+from sealrig.review.plot_curves import PlotCurve, point_curves
 
 POLL_INTERVAL = 0.025
 STALE_AFTER = 1.5
@@ -73,7 +73,7 @@ class Picture:
 class Monitor:
     def __init__(self, link: Link) -> None:
         self.link, self.picture = link, Picture()
-        self.curves: list[Curve] = []
+        self.curves: list[PlotCurve] = []
         """The Stribeck diagram so far."""
         self._commands: deque[dict[str, Any]] = deque()
         self._points: queue.SimpleQueue[list[dict[str, Any]] | None] = queue.SimpleQueue()

@@ -21,7 +21,7 @@ LIP_SPACING_MM = 0.2
 
 
 @dataclass(frozen=True)
-class Curve:
+class PlotCurve:
     """`kind` is "points", or the name of a fit. Curves of one `level` belong together."""
 
     kind: str
@@ -34,7 +34,7 @@ class Curve:
     """The place of each point in the table of points."""
 
 
-def point_curves(results: Results) -> list[Curve]:
+def point_curves(results: Results) -> list[PlotCurve]:
     """The Stribeck diagram, or friction over speed where there is no μ and Z."""
     evaluation = results._evaluation
     points, table = evaluation.points, evaluation.coefficients
@@ -47,7 +47,7 @@ def point_curves(results: Results) -> list[Curve]:
         if points["temperature_level"].nunique() > 1:
             label += f", {level['temperature'].mean() - ZERO_CELSIUS:.0f} °C"
         curves.append(
-            Curve(
+            PlotCurve(
                 "points",
                 number,
                 label,
@@ -70,13 +70,13 @@ def point_curves(results: Results) -> list[Curve]:
     return curves
 
 
-def _hyperbolas(rows: pd.DataFrame, level: int, label: str) -> Iterator[Curve]:
+def _hyperbolas(rows: pd.DataFrame, level: int, label: str) -> Iterator[PlotCurve]:
     for row in rows.itertuples():
         z = np.geomspace(row.z_min, row.z_max, 50)
-        yield Curve(row.fit, level, label, STRIBECK_AXES, z, row.c1 + row.c2 / z)
+        yield PlotCurve(row.fit, level, label, STRIBECK_AXES, z, row.c1 + row.c2 / z)
 
 
-def comparison_curves(table: pd.DataFrame) -> list[Curve]:
+def comparison_curves(table: pd.DataFrame) -> list[PlotCurve]:
     """Measured friction over speed, and the model's at the same points."""
     table, curves = main_direction(table), []
     levels = [
@@ -88,7 +88,7 @@ def comparison_curves(table: pd.DataFrame) -> list[Curve]:
         label, speed = f"{level['pressure_MPa'].mean():.3g} MPa", level["speed_m_s"].to_numpy()
         for kind, name in (("points", "measured_N"), ("model", "ehl_N")):
             curves.append(
-                Curve(
+                PlotCurve(
                     kind,
                     number,
                     label,
