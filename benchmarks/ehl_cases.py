@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from analysis.ehl.compliance import HalfSpace, Local, Matrix
-from analysis.ehl.problem import Point, Problem, Properties
-from analysis.ehl.static import Contact, Lip
+from analysis.ehl.compliance import HalfSpace, LocalCompliance, MatrixCompliance
+from analysis.ehl.problem import FilmProblem, OperatingPoint, SealProperties
+from analysis.ehl.static_contact import Contact, Lip
 
-PROPERTIES = Properties(0.063, 14e6 / (1 - 0.499**2), 1e-6, 1e13, 0.2, 2e-8)
+PROPERTIES = SealProperties(0.063, 14e6 / (1 - 0.499**2), 1e-6, 1e13, 0.2, 2e-8)
 VISCOSITY = 0.0387
-LOCAL = Local(1e-10)
+LOCAL = LocalCompliance(1e-10)
 ONE_LIP = [(2, 5, 3, 0)]
 THREE_LIPS = [(0.5, 4, 3, 3), (1.6, 6, 3, 3), (0.7, 4, 3, 0)]
 SHAPES = ("parabola", "hertz", "hertz-to-zero", "skewed", "ragged")
@@ -32,7 +32,7 @@ def coupled_matrix(lips):
     widths[np.concatenate([np.isin(grid, (0, 1)) for grid in grids])] /= 2
     x = np.concatenate([lip.x + 2.5e-3 * number for number, lip in enumerate(lips)])
     body = np.exp(-abs(x - x[:, None]) / 3e-3) * widths / PROPERTIES.modulus
-    return Matrix(lips, own + 0.5 * body)
+    return MatrixCompliance(lips, own + 0.5 * body)
 
 
 def random_lip(random, shape, sealed, last):
@@ -67,9 +67,9 @@ def random_problem(seed):
     count, sealed = random.choice([1, 3]), random.uniform(2e6, 16e6)
     lips = tuple(random_lip(random, shape, sealed, n == count - 1) for n in range(count))
     if kind == "local":
-        compliance = Local(10 ** random.uniform(-11, -9.5))
+        compliance = LocalCompliance(10 ** random.uniform(-11, -9.5))
     else:
         compliance = HalfSpace(PROPERTIES.modulus) if kind == "half-space" else coupled_matrix(lips)
     speed = random.choice([-1, 1]) * 0.01 * 50 ** random.random()
-    point = Point(sealed, speed, random.uniform(0.3e-6, 1.4e-6), VISCOSITY)
-    return Problem(PROPERTIES, Contact(lips, compliance), point), shape, kind
+    point = OperatingPoint(sealed, speed, random.uniform(0.3e-6, 1.4e-6), VISCOSITY)
+    return FilmProblem(PROPERTIES, Contact(lips, compliance), point), shape, kind

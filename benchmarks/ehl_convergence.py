@@ -12,7 +12,7 @@ from ehl_cases import random_problem
 from threadpoolctl import threadpool_limits
 
 from analysis.ehl.solver import solve_contact
-from analysis.ehl.static import NotConverged
+from analysis.ehl.static_contact import NotConverged
 from analysis.ehl.tables import flags
 
 

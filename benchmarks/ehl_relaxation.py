@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.ehl.film import State, reduced_pressure
+from analysis.ehl.film import FilmState, reduced_pressure
 from analysis.ehl.grid import first_grids, lip_slices
 from analysis.ehl.roughness import laws
 from analysis.ehl.solution import evaluate
@@ -79,5 +79,7 @@ def relax(problem, settings, most=20_000):
         change = settings.cavity_relaxation * np.cumsum((flows - common) * totals)[:-1]
         ends[1:-1] = np.maximum(ends[1:-1] + change, 0)
     fill = np.minimum((flows.mean() + np.diff(reduced) / (resistance + 1e-300)) / drag, 1)
-    state = State(pressure, np.append(np.where(chain.widths > 0, fill, 1), 1), film, flows.mean())
+    state = FilmState(
+        pressure, np.append(np.where(chain.widths > 0, fill, 1), 1), film, flows.mean()
+    )
     return evaluate(problem, grids, chain, state), updates

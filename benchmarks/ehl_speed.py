@@ -16,11 +16,11 @@ from ehl_cases import LOCAL, PROPERTIES, THREE_LIPS, VISCOSITY, coupled_matrix, 
 from ehl_relaxation import Settings, relax
 from threadpoolctl import threadpool_limits
 
-from analysis.ehl.coupling import Seal
+from analysis.ehl.coupling import LubricatedSeal
 from analysis.ehl.model_file import load_model
-from analysis.ehl.problem import Point, Problem
+from analysis.ehl.problem import FilmProblem, OperatingPoint
 from analysis.ehl.solver import solve_contact
-from analysis.ehl.static import Contact
+from analysis.ehl.static_contact import Contact
 from analysis.ehl.sweep import sweep
 
 MODEL = Path(__file__).parent.parent / "rig_configs" / "models" / "three-lip.toml"
@@ -57,7 +57,8 @@ def relaxation_time(problem, exact, settings):
 def points(name, compliance):
     contact = Contact(parabolas(THREE_LIPS), compliance)
     problems = [
-        Problem(PROPERTIES, contact, Point(3e6, v, 0.6e-6, VISCOSITY)) for v in POINT_SPEEDS
+        FilmProblem(PROPERTIES, contact, OperatingPoint(3e6, v, 0.6e-6, VISCOSITY))
+        for v in POINT_SPEEDS
     ]
     pairs = [(problem, solve_contact(problem, accuracy=2e-4)[0]) for problem in problems]
     assert all(is_accurate(solve_contact(problem)[0], exact) for problem, exact in pairs)
@@ -80,9 +81,9 @@ def sweeps():
         sealed: replace(contact, compliance=coupled_matrix(contact.lips))
         for sealed, contact in seal.provider.contacts.items()
     }
-    dense = Seal(seal.properties, replace(seal.provider, contacts=contacts))
+    dense = LubricatedSeal(seal.properties, replace(seal.provider, contacts=contacts))
     grid = [
-        Point(pressure * 1e6, -speed, roughness * 1e-6, VISCOSITY)
+        OperatingPoint(pressure * 1e6, -speed, roughness * 1e-6, VISCOSITY)
         for pressure, speed, roughness in product(PRESSURES, SPEEDS, ROUGHNESSES)
     ]
     for name, own in (("local", seal), ("matrix", dense)):

@@ -20,7 +20,7 @@ WIDEST_ROUGHNESS_INTERVAL = 2.0
 
 
 @dataclass(frozen=True)
-class Fit:
+class FrictionFit:
     gain: float
     """On the friction coefficient."""
     gain_error: float
@@ -32,7 +32,7 @@ class Fit:
     """Each point's friction from a fit that left its fold out."""
 
 
-def fit_friction(measured: Array, asperity: Array, viscous: Array, folds: Array) -> Fit:
+def fit_friction(measured: Array, asperity: Array, viscous: Array, folds: Array) -> FrictionFit:
     if (asperity / (asperity + viscous)).max() < LEAST_ASPERITY_SHARE:
         raise InputError(
             "the model runs on a full film at every point, so the measurement cannot tell its "
@@ -48,8 +48,8 @@ def fit_friction(measured: Array, asperity: Array, viscous: Array, folds: Array)
 
 
 def fit_roughness(
-    measured: Array, asperity: Array, viscous: Array, folds: Array, plain: Fit
-) -> Fit | str:
+    measured: Array, asperity: Array, viscous: Array, folds: Array, plain: FrictionFit
+) -> FrictionFit | str:
     """The rows of `asperity` and `viscous` go with ROUGHNESS_FACTORS.
 
     Returns the reason if the data cannot tell the roughness.
@@ -79,7 +79,9 @@ def rms_percent(values: Array, measured: Array) -> float:
     return float(100 * np.sqrt(np.mean(miss**2))) if len(miss) else np.nan
 
 
-def _fit(measured: Array, asperity: Array, viscous: Array, factors: Array, folds: Array) -> Fit:
+def _fit(
+    measured: Array, asperity: Array, viscous: Array, factors: Array, folds: Array
+) -> FrictionFit:
     x, y = asperity / measured, 1 - viscous / measured
 
     def regress(used: Array) -> tuple[Array, Array]:
@@ -99,4 +101,4 @@ def _fit(measured: Array, asperity: Array, viscous: Array, factors: Array, folds
     # The gain moves with the roughness, whose interval is about four standard errors wide.
     error = np.hypot(np.sqrt(variance / (x[best] ** 2).sum()), np.ptp(gains[plausible]) / 4)
     interval = float(factors[plausible].min()), float(factors[plausible].max())
-    return Fit(float(gains[best]), float(error), float(factors[best]), interval, held_out)
+    return FrictionFit(float(gains[best]), float(error), float(factors[best]), interval, held_out)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.ehl.model_file import Model
+from analysis.ehl.model_file import SealModel
 from daq.errors import InputError
 
 SAME_SIZE = 0.02
@@ -16,7 +16,7 @@ _SIGNS = {"pump": (1.0,), "motor": (-1.0,), "mixed": (1.0, -1.0)}
 
 
 @dataclass(frozen=True)
-class Load:
+class SealLoad:
     """In SI. The speed is positive in pump operation. A point's shares add up to 1."""
 
     pressure: float
@@ -26,17 +26,17 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Fitted:
+class InstalledSeal:
     """A model as it sits on the bench: `count` such seals, and their loads at each point."""
 
-    model: Model
+    model: SealModel
     count: int
-    loads: list[list[Load]]
+    loads: list[list[SealLoad]]
 
 
 def place_models(
-    points: pd.DataFrame, models: Sequence[Model], back_pressure: float | None
-) -> tuple[list[Fitted], list[str]]:
+    points: pd.DataFrame, models: Sequence[SealModel], back_pressure: float | None
+) -> tuple[list[InstalledSeal], list[str]]:
     """Also returns a note on each assumption and mismatch."""
     tested, count, notes = _tested_seal(points, models)
     if (points["operation"] == "").any():
@@ -57,7 +57,7 @@ def place_models(
                 * (back_pressure is None)
             )
         loads = [_loads(legs, rod_side) for legs in strokes]
-        fitted.append(Fitted(model, count if model is tested else 1, loads))
+        fitted.append(InstalledSeal(model, count if model is tested else 1, loads))
         notes += _about_viscosity(points, model)
     if back_pressure is not None and not any(beside):
         raise InputError(
@@ -66,7 +66,9 @@ def place_models(
     return fitted, notes
 
 
-def _tested_seal(points: pd.DataFrame, models: Sequence[Model]) -> tuple[Model, int, list[str]]:
+def _tested_seal(
+    points: pd.DataFrame, models: Sequence[SealModel]
+) -> tuple[SealModel, int, list[str]]:
     """μ and Z give away the tested seals' diameter times their number."""
     pressure = points["sealing_pressure"].fillna(points["pressure"])
     width = points["viscosity"] * points["speed"] * points["z_scale"] / (points["z"] * pressure)
@@ -116,7 +118,7 @@ def _strokes(points: pd.DataFrame) -> Iterator[list[Any]]:
             ]
 
 
-def _loads(strokes: Sequence[Any], rod_side: float | None) -> list[Load]:
+def _loads(strokes: Sequence[Any], rod_side: float | None) -> list[SealLoad]:
     """`rod_side` is the back pressure, for a rod seal beside the tested piston seal."""
     loads = []
     for stroke in strokes:
@@ -128,11 +130,11 @@ def _loads(strokes: Sequence[Any], rod_side: float | None) -> list[Load]:
                 pressure = stroke.pressure if extends == (sign > 0) else rod_side
                 sign = 1.0 if extends else -1.0
             share = 1 / (len(strokes) * len(signs))
-            loads.append(Load(pressure, sign * stroke.speed, stroke.temperature, share))
+            loads.append(SealLoad(pressure, sign * stroke.speed, stroke.temperature, share))
     return loads
 
 
-def _about_viscosity(points: pd.DataFrame, model: Model) -> list[str]:
+def _about_viscosity(points: pd.DataFrame, model: SealModel) -> list[str]:
     modelled = points["temperature"].map(model.viscosity)
     miss = (modelled / points["viscosity"] - 1).abs()
     if miss.max() > OTHER_VISCOSITY:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.comparison.loads import Fitted
+from analysis.comparison.loads import InstalledSeal
 from analysis.design.interpolation import interpolate
-from analysis.ehl.problem import Point
-from analysis.ehl.solution import Solution
+from analysis.ehl.problem import OperatingPoint
+from analysis.ehl.solution import FilmSolution
 from analysis.ehl.sweep import sweep
 from analysis.ehl.tables import flags
 from analysis.points.flags import Flag
@@ -33,7 +33,9 @@ class Prediction:
     """Why the first point outside the model's pressures is so."""
 
 
-def predict(seal: Fitted, factors: Sequence[float], report: Callable[[float], None]) -> Prediction:
+def predict(
+    seal: InstalledSeal, factors: Sequence[float], report: Callable[[float], None]
+) -> Prediction:
     """`factors` scale the model's roughness."""
     model, refusal = seal.model, ""
     raised: list[set[str]] = [set() for _ in seal.loads]
@@ -50,14 +52,14 @@ def predict(seal: Fitted, factors: Sequence[float], report: Callable[[float], No
             viscosity = model.viscosity(load.temperature)
             for layer, factor in enumerate(factors):
                 roughness = factor * model.settings.surface.roughness
-                point = Point(load.pressure, load.speed, roughness, viscosity)
+                point = OperatingPoint(load.pressure, load.speed, roughness, viscosity)
                 asked.append((layer, row, load.share * seal.count, point))
     parts = np.zeros((2, len(factors), len(seal.loads)))
     parts[:, :, [bool(labels) for labels in raised]] = np.nan
     model.prepare(max((point.pressure for *_, point in asked), default=0.0), report)
     outcomes = sweep(model.seal, [point for *_, point in asked], report)
     for (layer, row, share, _), outcome in zip(asked, outcomes, strict=True):
-        if isinstance(outcome, Solution) and not outcome.blown_open:
+        if isinstance(outcome, FilmSolution) and not outcome.blown_open:
             parts[:, layer, row] += share * np.array(
                 [outcome.asperity_friction, outcome.viscous_friction]
             )

@@ -10,9 +10,9 @@ import pandas as pd
 
 from analysis.comparison import calibration
 from analysis.comparison.calibration import rms_percent
-from analysis.comparison.loads import Fitted, place_models
+from analysis.comparison.loads import InstalledSeal, place_models
 from analysis.comparison.prediction import OUTSIDE, Prediction, calculated, predict
-from analysis.ehl.model_file import Model
+from analysis.ehl.model_file import SealModel
 from analysis.ehl.tables import flag_warnings
 from analysis.fitting.coefficients import fit_to_use
 from analysis.fitting.shapes import main_direction
@@ -33,7 +33,7 @@ Report = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
-class Options:
+class ComparisonOptions:
     fit: str = "envelope"
     calibrate: bool = False
     calibrate_roughness: bool = False
@@ -41,12 +41,12 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Compared:
+class ComparedPoints:
     table: pd.DataFrame
     main: Array
     """The rows that count: those of both directions where a run has them, if fit to use."""
-    seals: list[Fitted]
-    options: Options
+    seals: list[InstalledSeal]
+    options: ComparisonOptions
     simulated: bool
     warnings: list[str]
     calibration: dict[str, Any] | None = None
@@ -64,10 +64,10 @@ class Compared:
 def compare_points(
     points: pd.DataFrame,
     coefficients: pd.DataFrame | None,
-    models: Sequence[Model],
-    options: Options,
+    models: Sequence[SealModel],
+    options: ComparisonOptions,
     report: Report,
-) -> Compared:
+) -> ComparedPoints:
     """`points` and `coefficients` are in SI, as `read_points` and `read_coefficients` give them."""
     points = points.reset_index(drop=True)
     seals, notes = place_models(points, models, options.back_pressure)
@@ -96,7 +96,7 @@ def compare_points(
     main = points.index.isin(main_direction(points if usable.empty else usable).index)
     notes += _doubts(points[main], coefficients)
     notes = [*[SIMULATED_WARNING] * simulated, *(w for m in models for w in m.warnings), *notes]
-    compared = Compared(table, main, seals, options, simulated, list(dict.fromkeys(notes)))
+    compared = ComparedPoints(table, main, seals, options, simulated, list(dict.fromkeys(notes)))
     if options.calibrate or options.calibrate_roughness:
         used = main & points.index.isin(usable.index) & np.isfinite(asperity[0])
         compared = _calibrated(compared, points, used, report)
@@ -138,7 +138,9 @@ def _calculated(
     return calculated(points, coefficients[coefficients["fit"] == fit])
 
 
-def _calibrated(compared: Compared, points: pd.DataFrame, used: Array, report: Report) -> Compared:
+def _calibrated(
+    compared: ComparedPoints, points: pd.DataFrame, used: Array, report: Report
+) -> ComparedPoints:
     table, seals, notes = compared.table, compared.seals, list(compared.warnings)
     folds, left_out, conditions = _folds(points[used])
     measured = points["friction"].to_numpy()[used]
@@ -149,7 +151,9 @@ def _calibrated(compared: Compared, points: pd.DataFrame, used: Array, report: R
         return _summed([predict(seal, factors, partial(report, "Calibrating")) for seal in seals])
 
     if compared.options.calibrate_roughness:
-        found: calibration.Fit | str = f"it takes {calibration.FEWEST_FOR_ROUGHNESS} conditions"
+        found: calibration.FrictionFit | str = (
+            f"it takes {calibration.FEWEST_FOR_ROUGHNESS} conditions"
+        )
         if conditions >= calibration.FEWEST_FOR_ROUGHNESS:
             layers = [part[:, used] for part in solved(calibration.ROUGHNESS_FACTORS)]
             found = calibration.fit_roughness(measured, layers[0], layers[1], folds, plain)

@@ -7,16 +7,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from analysis.contact import surface
+from analysis.contact import fluid_load
 from analysis.contact.elements import Elements, elements_at
 from analysis.contact.folds import Folds
 from analysis.contact.mesh import Mesh
-from analysis.contact.seal import Seal
+from analysis.contact.ring import Ring
 from daq.arrays import Array
 
 
 @dataclass(frozen=True)
-class State:
+class RingState:
     moved: Array
     bubbles: Array
     """The displacements of the nodes and of the elements' bubbles, in m."""
@@ -50,7 +50,7 @@ def factorise(matrix: sparse.csc_array, ordering: str = "NATURAL") -> SuperLU:
 
 @dataclass(frozen=True)
 class Body:
-    seal: Seal
+    ring: Ring
     mesh: Mesh
 
     @cached_property
@@ -77,7 +77,7 @@ class Body:
     @cached_property
     def _pattern(self) -> tuple[Array, Array, Array, Array]:
         """Where element and edge entries go in the matrix, and its row indices and pointers."""
-        edges = self.numbers[surface.edge_nodes(self.mesh.rim)].reshape(-1, 6)
+        edges = self.numbers[fluid_load.edge_nodes(self.mesh.rim)].reshape(-1, 6)
         of_elements, of_edges = (
             (each[:, None] * self.size + each[..., None]).ravel()
             for each in (self.element_numbers, edges)
@@ -100,7 +100,7 @@ class Body:
     def by_element(self, moved: Array, bubbles: Array) -> Array:
         return np.concatenate([moved[self.mesh.triangles], bubbles[:, None]], 1)
 
-    def rim(self, state: State) -> Array:
+    def rim(self, state: RingState) -> Array:
         """The deformed rim's nodes."""
         return np.asarray((self.mesh.nodes + state.moved)[: self.mesh.rim])
 
@@ -108,12 +108,12 @@ class Body:
     def folds(self) -> Folds:
         return Folds(self.mesh.nodes[: self.mesh.rim])
 
-    def seated(self) -> State:
+    def seated(self) -> RingState:
         """The ring on the groove's bottom, in walls that just hold it."""
-        places, count = self.seal.seated(self.mesh.nodes), len(self.mesh.triangles)
+        places, count = self.ring.seated(self.mesh.nodes), len(self.mesh.triangles)
         walls = np.concatenate([places.min(0), places.max(0)])
-        walls[0] = min(walls[0], -self.seal.groove_width)
-        return State(
+        walls[0] = min(walls[0], -self.ring.groove_width)
+        return RingState(
             moved=places - self.mesh.nodes,
             bubbles=np.zeros((count, 2)),
             mean_stress=np.zeros((count, 3)),

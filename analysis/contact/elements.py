@@ -87,7 +87,7 @@ def at_points(elements: Elements, coefficients: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Linearised:
+class ElementEquations:
     """Each element's equations, with the mean stress eliminated."""
 
     force: Array
@@ -96,7 +96,9 @@ class Linearised:
     swelling_rate: Array
 
 
-def linearise(elements: Elements, rubber: Rubber, moved: Array, mean_stress: Array) -> Linearised:
+def linearise(
+    elements: Elements, rubber: Rubber, moved: Array, mean_stress: Array
+) -> ElementEquations:
     """The mean stress is an unknown of its own, which lets Newton's method take long steps."""
     count, volume = len(moved), elements.volume
     gradient, invariants = deformation(elements, moved)
@@ -128,7 +130,7 @@ def linearise(elements: Elements, rubber: Rubber, moved: Array, mean_stress: Arr
     force = first.reshape(count, 1, -1) @ flat
     force += (rubber.mixed_bulk * swollen - mean_stress)[:, None] @ rate
     stiffness += (rubber.mixed_bulk * rate).mT @ rate
-    return Linearised(force[:, 0], stiffness, swollen, rate)
+    return ElementEquations(force[:, 0], stiffness, swollen, rate)
 
 
 def laplacian(elements: Elements, weights: Array) -> Array:

@@ -24,7 +24,7 @@ _WATCHED = 5.0
 
 
 @dataclass(frozen=True)
-class Pairs:
+class FoldPairs:
     """Nodes near sides. The nearest point of each side lies `shares` of the way along it."""
 
     keys: Array
@@ -93,7 +93,7 @@ class Folds:
         reach[own, own] = reach[own, own - 1] = -1.0
         return np.asarray(reach)
 
-    def pairs(self, rim: Array) -> Pairs | None:
+    def pairs(self, rim: Array) -> FoldPairs | None:
         """None if the rim has passed through itself."""
         count, sides = len(rim), outlines.sides(rim)
         nodes, starts = np.nonzero(cdist(rim, rim + sides / 2, "sqeuclidean") < self._reach)
@@ -110,7 +110,7 @@ class Folds:
         kept = np.hypot(*apart.T) < 0.6 * at_first
         nodes, starts, spacing = nodes[kept], starts[kept], outlines.lengths(self.free)
         finer = np.minimum(spacing[nodes], spacing[starts])
-        return Pairs(
+        return FoldPairs(
             keys=nodes * count + starts,
             trios=np.column_stack([nodes, starts, (starts + 1) % count]),
             shares=shares[kept],

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.contact import surface
-from analysis.contact.body import Body, State
-from analysis.contact.seal import SLIDING
+from analysis.contact import fluid_load
+from analysis.contact.body import Body, RingState
+from analysis.contact.ring import SLIDING
 from analysis.contact.wetting import gap_pressures, lip_nodes
 from daq.arrays import Array
 
@@ -22,7 +22,7 @@ _NEAR_AN_END = (np.arange(10) / 10) ** 2
 
 
 @dataclass(frozen=True)
-class Profile:
+class LipProfile:
     """`pressure` in Pa includes the fluid's, and is linear between the places `x` in m."""
 
     x: Array
@@ -109,11 +109,11 @@ def _from_nodes(
     return places, values
 
 
-def _profile(body: Body, state: State, nodes: Array, fluid: Array) -> Profile:
-    rim, radius = body.rim(state), abs(body.seal.sliding)
-    x, widths = rim[nodes, 0], surface.node_areas(rim)[nodes] / radius
+def _profile(body: Body, state: RingState, nodes: Array, fluid: Array) -> LipProfile:
+    rim, radius = body.rim(state), abs(body.ring.sliding)
+    x, widths = rim[nodes, 0], fluid_load.node_areas(rim)[nodes] / radius
     loads = state.reactions[SLIDING, nodes] / radius
-    loads = loads + widths * surface.node_pressures(state.pressures)[nodes]
+    loads = loads + widths * fluid_load.node_pressures(state.pressures)[nodes]
     # Beside a fold or a corner, the next node may lie straight below the last, or behind it.
     least = 0.2 * widths.min()
     outside = np.array(
@@ -131,10 +131,10 @@ def _profile(body: Body, state: State, nodes: Array, fluid: Array) -> Profile:
     )
     bulge = abs(values - np.interp(places, places[[0, -1]], fluid))
     values = values + lacking * bulge / max(np.trapezoid(bulge, places), 1e-300)
-    return Profile(places, np.maximum(values, 0), nodes)
+    return LipProfile(places, np.maximum(values, 0), nodes)
 
 
-def profiles(body: Body, state: State, sealed: float) -> tuple[Profile, ...]:
+def profiles(body: Body, state: RingState, sealed: float) -> tuple[LipProfile, ...]:
     levels = gap_pressures(state, sealed)
     return tuple(
         _profile(body, state, nodes, levels[index : index + 2])

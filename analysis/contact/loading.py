@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from analysis.contact.body import Body, State
+from analysis.contact.body import Body, RingState
 from analysis.contact.newton import EXACT, ROUGH, equilibrium
 from analysis.contact.wetting import Wetting, find_wetting, misloaded_edges
 from daq.arrays import Array
@@ -14,14 +14,14 @@ _MOST_REWETTINGS = 12
 class Stalled(Exception):
     """No equilibrium was found beyond `reached`, which is None if the ring is not yet fitted."""
 
-    def __init__(self, cause: str, reached: "Loaded | None" = None) -> None:
+    def __init__(self, cause: str, reached: "LoadedRing | None" = None) -> None:
         super().__init__(cause)
         self.cause, self.reached = cause, reached
 
 
 @dataclass(frozen=True)
-class Loaded:
-    state: State
+class LoadedRing:
+    state: RingState
     wetting: Wetting
 
     @property
@@ -35,7 +35,9 @@ NO_SQUEEZE = "the ring has no squeeze"
 LIP_LIFTS = "a lip lifts off"
 
 
-def _ramp(body: Body, state: State, walls: Array, pressures: Array, step: float) -> State | None:
+def _ramp(
+    body: Body, state: RingState, walls: Array, pressures: Array, step: float
+) -> RingState | None:
     """Equilibrium under these walls and pressures, reached in as many steps as it takes."""
     start, done = state, 0.0
     while done < 1:
@@ -54,10 +56,10 @@ def _ramp(body: Body, state: State, walls: Array, pressures: Array, step: float)
     return state
 
 
-def squeeze(body: Body, tolerance: float = EXACT) -> Loaded:
+def squeeze(body: Body, tolerance: float = EXACT) -> LoadedRing:
     """The ring in its groove, with no pressure."""
-    start, walls = body.seated(), body.seal.walls
-    travel = abs(walls - start.walls).max() / body.seal.depth
+    start, walls = body.seated(), body.ring.walls
+    travel = abs(walls - start.walls).max() / body.ring.depth
     state = _ramp(body, start, walls, start.pressures, min(1.0, 0.03 / max(travel, 1e-9)))
     found = state and equilibrium(body, state, walls, start.pressures, tolerance)
     if not found:
@@ -65,12 +67,12 @@ def squeeze(body: Body, tolerance: float = EXACT) -> Loaded:
     wetted = find_wetting(body, found[0], 0.0)
     if wetted is None:
         raise Stalled(NO_SQUEEZE)
-    return Loaded(found[0], wetted[0])
+    return LoadedRing(found[0], wetted[0])
 
 
 def settle(
-    body: Body, state: State, wetting: Wetting, tolerance: float, may_leak: bool
-) -> tuple[Loaded, int]:
+    body: Body, state: RingState, wetting: Wetting, tolerance: float, may_leak: bool
+) -> tuple[LoadedRing, int]:
     """Solve, and again while the fluid's reach changes. Also gives the first solve's steps."""
     count, sealed, effort = body.mesh.rim // 2, wetting.levels[0], 0
     tried: list[Array] = []
@@ -99,7 +101,7 @@ def settle(
         hops = any((wanted == each).all() for each in tried)
         misloaded = misloaded_edges(body, state, wanted)
         if misloaded <= (2 if hops else 0):
-            return Loaded(state, wetting), effort
+            return LoadedRing(state, wetting), effort
         if lost_a_lip and misloaded > 2 and not may_leak:
             raise Stalled(LIP_LIFTS)
     raise Stalled(NO_EQUILIBRIUM)

@@ -32,7 +32,7 @@ class Mesh:
 
 
 @dataclass(frozen=True)
-class Sizes:
+class ElementSizes:
     """The wanted length of element sides at distances along an outline, in m."""
 
     stations: Array
@@ -49,7 +49,7 @@ def _refuse_if(too_many: bool) -> None:
         )
 
 
-def _rim_stations(wanted: Sizes) -> Array:
+def _rim_stations(wanted: ElementSizes) -> Array:
     steps = np.diff(wanted.stations) * 2 / (wanted.sizes[1:] + wanted.sizes[:-1])
     counted = np.concatenate([[0.0], np.cumsum(steps)])
     _refuse_if(counted[-1] > MOST_EDGES)
@@ -57,7 +57,7 @@ def _rim_stations(wanted: Sizes) -> Array:
     return np.asarray(np.interp(marks, counted, wanted.stations))
 
 
-def _size_at(points: Array, rim: Array, wanted: Sizes) -> Array:
+def _size_at(points: Array, rim: Array, wanted: ElementSizes) -> Array:
     sizes = np.full(len(points), wanted.largest)
     for middle, size in zip(rim + outlines.sides(rim) / 2, outlines.lengths(rim), strict=True):
         distance = np.hypot(*(points - middle).T)
@@ -65,7 +65,7 @@ def _size_at(points: Array, rim: Array, wanted: Sizes) -> Array:
     return sizes
 
 
-def _inner_points(rim: Array, wanted: Sizes) -> Array:
+def _inner_points(rim: Array, wanted: ElementSizes) -> Array:
     """The centres of a quadtree's cells."""
     cell = float(np.ptp(rim, axis=0).max())
     cell = wanted.largest * 2 ** np.ceil(np.log2(cell / wanted.largest))
@@ -112,7 +112,7 @@ def _smoothed(rim: Array, inner: Array) -> Array:
     return _clear_of(rim, (sums / counts[:, None])[len(rim) :])
 
 
-def mesh_outline(outline: Array, wanted: Sizes) -> Mesh:
+def mesh_outline(outline: Array, wanted: ElementSizes) -> Mesh:
     marks = _rim_stations(wanted)
     rim = outlines.along(outline, marks[:-1])
     inner = _clear_of(rim, _inner_points(rim, wanted))

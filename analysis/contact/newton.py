@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from analysis.contact import elements as element
-from analysis.contact import surface
-from analysis.contact.body import Body, State
+from analysis.contact import fluid_load
+from analysis.contact.active_set import contact_step
+from analysis.contact.body import Body, RingState
 from analysis.contact.obstacles import Gaps, contact_energy, find_gaps, fold_stiffness, pair_forces
-from analysis.contact.step import contact_step
 from daq.arrays import Array
 
 EXACT, ROUGH = 2e-5, 3e-3
@@ -36,16 +36,16 @@ def condense(
     # Nothing holds a ring along its groove until the fluid pushes it to the wall.
     hold = (
         (1e-6 + 1e-3 * damping)
-        * body.seal.rubber.shear
+        * body.ring.rubber.shear
         * body.elements.volume.sum(1)
-        / body.seal.depth**2
+        / body.ring.depth**2
     )
     condensed[:, range(12), range(12)] += hold[:, None]
     return condensed, inverse, coupling
 
 
 @dataclass(frozen=True)
-class _Step:
+class _NewtonStep:
     nodes: Array
     """By equation number."""
     bubbles: Array
@@ -57,14 +57,14 @@ class _Step:
 
 def _direction(
     body: Body,
-    linear: element.Linearised,
+    linear: element.ElementEquations,
     fluid: tuple[Array, Array],
     folding: sparse.csc_array,
     gaps: Gaps,
     touching: Array,
     damping: float,
-) -> _Step | None:
-    rubber, stiffness = body.seal.rubber, linear.stiffness
+) -> _NewtonStep | None:
+    rubber, stiffness = body.ring.rubber, linear.stiffness
     if damping:
         extra = element.laplacian(body.elements, damping * rubber.shear * body.elements.volume)
         stiffness = stiffness.copy()
@@ -78,7 +78,7 @@ def _direction(
     force[body.numbers[: body.mesh.rim]] += fluid[0]
     matrix = body.matrix(condensed, fluid[1])
     matrix = matrix + folding if folding.nnz else matrix
-    if (found := contact_step(matrix, force, gaps, touching, 1e-11 * body.seal.depth)) is None:
+    if (found := contact_step(matrix, force, gaps, touching, 1e-11 * body.ring.depth)) is None:
         return None
     nodes, touching = found
     local = nodes[body.element_numbers][..., None]
@@ -86,12 +86,12 @@ def _direction(
     bubbles = -relaxed - coupling @ local
     swollen = linear.swelling + (linear.swelling_rate @ np.hstack([local, bubbles]))[..., 0]
     work = abs(nodes @ (matrix @ nodes)) + (relaxed * on_bubbles).sum()
-    return _Step(nodes, bubbles[..., 0], rubber.mixed_bulk * swollen, touching, work)
+    return _NewtonStep(nodes, bubbles[..., 0], rubber.mixed_bulk * swollen, touching, work)
 
 
-def _merit(body: Body, state: State, step: _Step, share: float) -> float:
+def _merit(body: Body, state: RingState, step: _NewtonStep, share: float) -> float:
     """The augmented Lagrangian after a share of the step. Infinite if an element turns over."""
-    rubber, elements = body.seal.rubber, body.elements
+    rubber, elements = body.ring.rubber, body.elements
     shift = share * step.nodes[body.numbers]
     moved = body.by_element(state.moved + shift, state.bubbles + share * step.bubbles)
     invariants = element.deformation(elements, moved)[1]
@@ -104,7 +104,7 @@ def _merit(body: Body, state: State, step: _Step, share: float) -> float:
     # The force is quadratic in the displacement, so Simpson's rule gives its work exactly.
     rim, shift = body.rim(state), shift[: body.mesh.rim]
     work = sum(
-        part * (surface.fluid_force(rim + way * shift, state.pressures) * shift).sum()
+        part * (fluid_load.fluid_force(rim + way * shift, state.pressures) * shift).sum()
         for way, part in ((0, 1 / 6), (0.5, 4 / 6), (1, 1 / 6))
     )
     pairs = body.folds.pairs(rim + shift)
@@ -113,7 +113,7 @@ def _merit(body: Body, state: State, step: _Step, share: float) -> float:
     return float(stored - work + contact_energy(body, rim + shift, state.walls, pairs))
 
 
-def _share_to_take(body: Body, state: State, step: _Step, noise: float) -> float:
+def _share_to_take(body: Body, state: RingState, step: _NewtonStep, noise: float) -> float:
     before = _merit(body, state, step, 0.0)
     for share in 0.5 ** np.arange(7):
         if _merit(body, state, step, share) < before + noise:
@@ -122,10 +122,10 @@ def _share_to_take(body: Body, state: State, step: _Step, noise: float) -> float
 
 
 def equilibrium(
-    body: Body, start: State, walls: Array, pressures: Array, tolerance: float
-) -> tuple[State, int] | None:
+    body: Body, start: RingState, walls: Array, pressures: Array, tolerance: float
+) -> tuple[RingState, int] | None:
     """The state, and the number of steps that it took. None if none was found."""
-    rubber = body.seal.rubber
+    rubber = body.ring.rubber
     small = tolerance**2 * rubber.shear * body.elements.volume.sum()
     state = replace(start, walls=walls, pressures=pressures)
     damping = 0.0
@@ -141,8 +141,8 @@ def equilibrium(
         moved = body.by_element(state.moved, state.bubbles)
         linear = element.linearise(body.elements, rubber, moved, state.mean_stress)
         # At first the stresses still belong to the old pressures, and so must the stiffness.
-        stiffening = surface.fluid_stiffness(rim, pressures if count > 1 else start.pressures)
-        fluid = surface.fluid_force(rim, pressures), stiffening
+        stiffening = fluid_load.fluid_stiffness(rim, pressures if count > 1 else start.pressures)
+        fluid = fluid_load.fluid_force(rim, pressures), stiffening
         while True:
             step = _direction(body, linear, fluid, folding, gaps, touching, damping)
             share = _share_to_take(body, state, step, small) if step else 0.0

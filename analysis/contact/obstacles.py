@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from analysis.contact import surface
-from analysis.contact.body import Body, State
-from analysis.contact.folds import Pairs
+from analysis.contact import fluid_load
+from analysis.contact.body import Body, RingState
+from analysis.contact.folds import FoldPairs
 from daq.arrays import Array
 
 WALL_STIFFNESS = 1e6
@@ -23,18 +23,20 @@ class Gaps:
     springs: Array
 
 
-def _gaps_and_springs(body: Body, rim: Array, walls: Array, pairs: Pairs) -> tuple[Array, Array]:
+def _gaps_and_springs(
+    body: Body, rim: Array, walls: Array, pairs: FoldPairs
+) -> tuple[Array, Array]:
     gaps = np.concatenate([(rim - walls[:2]).T, (walls[2:] - rim).T, pairs.gaps], axis=None)
-    on_walls = surface.node_areas(body.folds.free) * WALL_STIFFNESS / body.seal.depth
-    return gaps, body.seal.rubber.shear * np.concatenate([np.tile(on_walls, 4), pairs.springs])
+    on_walls = fluid_load.node_areas(body.folds.free) * WALL_STIFFNESS / body.ring.depth
+    return gaps, body.ring.rubber.shear * np.concatenate([np.tile(on_walls, 4), pairs.springs])
 
 
-def contact_energy(body: Body, rim: Array, walls: Array, pairs: Pairs) -> float:
+def contact_energy(body: Body, rim: Array, walls: Array, pairs: FoldPairs) -> float:
     gaps, springs = _gaps_and_springs(body, rim, walls, pairs)
     return float(springs @ np.minimum(gaps, 0) ** 2 / 2)
 
 
-def find_gaps(body: Body, rim: Array, walls: Array, pairs: Pairs) -> Gaps:
+def find_gaps(body: Body, rim: Array, walls: Array, pairs: FoldPairs) -> Gaps:
     count, numbers = len(rim), body.numbers
     gaps, springs = _gaps_and_springs(body, rim, walls, pairs)
     values = (np.repeat([1.0, -1.0], 2 * count), pairs.rates)
@@ -44,7 +46,7 @@ def find_gaps(body: Body, rim: Array, walls: Array, pairs: Pairs) -> Gaps:
     return Gaps(gaps, sparse.csr_array((value, (row, column)), (len(gaps), body.size)), springs)
 
 
-def pair_forces(state: State, pairs: Pairs) -> Array:
+def pair_forces(state: RingState, pairs: FoldPairs) -> Array:
     """The state's forces on these pairs, of which some may be new."""
     forces = np.zeros(len(pairs.keys))
     _, now, before = np.intersect1d(pairs.keys, state.fold_keys, return_indices=True)
@@ -52,7 +54,7 @@ def pair_forces(state: State, pairs: Pairs) -> Array:
     return forces
 
 
-def fold_stiffness(body: Body, pairs: Pairs, forces: Array) -> sparse.csc_array:
+def fold_stiffness(body: Body, pairs: FoldPairs, forces: Array) -> sparse.csc_array:
     """The forces between pairs turn with the rim."""
     pressed = forces > 0
     numbers = body.numbers[pairs.trios[pressed]].reshape(-1, 6)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.contact import elements as element
-from analysis.contact.body import Body, State, factorise
-from analysis.contact.lips import Profile
+from analysis.contact.active_set import with_springs
+from analysis.contact.body import Body, RingState, factorise
+from analysis.contact.lips import LipProfile
 from analysis.contact.newton import condense
 from analysis.contact.obstacles import find_gaps, pair_forces
-from analysis.contact.seal import SLIDING
-from analysis.contact.step import with_springs
+from analysis.contact.ring import SLIDING
 from daq.arrays import Array
 
 _NODES = np.vstack([np.eye(3), (np.eye(3) + np.roll(np.eye(3), 1, 1)) / 2])
@@ -18,19 +18,19 @@ _TO_NODES = _NODES @ np.linalg.pinv(element.POINTS)
 _SAMPLES = (np.arange(8) + 0.5) / 8
 
 
-def invariants(body: Body, state: State) -> Array:
+def invariants(body: Body, state: RingState) -> Array:
     return element.deformation(body.elements, body.by_element(state.moved, state.bubbles))[1]
 
 
-def von_mises(body: Body, state: State) -> Array:
+def von_mises(body: Body, state: RingState) -> Array:
     """In Pa at each node: the mean of the planes fitted through its elements' stresses."""
-    at_points = body.seal.rubber.von_mises(invariants(body, state))
+    at_points = body.ring.rubber.von_mises(invariants(body, state))
     fitted = np.clip(at_points @ _TO_NODES.T, 0, at_points.max())
     nodes = body.mesh.triangles.ravel()
     return np.asarray(np.bincount(nodes, fitted.ravel()) / np.bincount(nodes))
 
 
-def _cell_means(rim: Array, lip: Profile) -> tuple[Array, Array]:
+def _cell_means(rim: Array, lip: LipProfile) -> tuple[Array, Array]:
     """Each rim shape function's mean over each profile point's share of the lip, and its width."""
     bounds = np.concatenate([lip.x[:1], (lip.x[1:] + lip.x[:-1]) / 2, lip.x[-1:]])
     nodes = np.arange(lip.nodes[0] - 1, lip.nodes[-1] + 2)
@@ -46,7 +46,7 @@ def _cell_means(rim: Array, lip: Profile) -> tuple[Array, Array]:
     return means / len(_SAMPLES), np.diff(bounds)
 
 
-def compliance(body: Body, state: State, lips: Sequence[Profile]) -> Array:
+def compliance(body: Body, state: RingState, lips: Sequence[LipProfile]) -> Array:
     """K[i, j] in m/Pa: how far profile point i gives way, per pressure on point j's share.
 
     The sliding surface is taken away and every other contact is kept. The rubber is taken as
@@ -55,7 +55,7 @@ def compliance(body: Body, state: State, lips: Sequence[Profile]) -> Array:
     rim, count = body.rim(state), len(body.mesh.triangles)
     shape = element.elements_at((body.mesh.nodes + state.moved)[body.mesh.triangles], state.bubbles)
     linear = element.linearise(
-        shape, body.seal.rubber, np.zeros((count, 7, 2)), np.zeros((count, 3))
+        shape, body.ring.rubber, np.zeros((count, 7, 2)), np.zeros((count, 3))
     )
     parts, pairs = condense(body, linear.stiffness), body.folds.pairs(rim)
     assert parts is not None and pairs is not None  # Both hold for every solved state.
@@ -73,4 +73,4 @@ def compliance(body: Body, state: State, lips: Sequence[Profile]) -> Array:
     unit_loads[equations, range(len(loaded))] = 1.0
     flexibility = factorise(matrix).solve(unit_loads)[equations]
     means = means[:, loaded]
-    return np.asarray(means @ flexibility @ means.T * widths * abs(body.seal.sliding))
+    return np.asarray(means @ flexibility @ means.T * widths * abs(body.ring.sliding))

@@ -7,8 +7,8 @@ from pydantic import Field, PlainValidator, model_validator
 
 from analysis.contact import outline as outlines
 from analysis.contact import shapes
+from analysis.contact.ring import Ring, check_fit
 from analysis.contact.rubber import Rubber
-from analysis.contact.seal import Seal, check_fit
 from daq import units
 from daq.arrays import Array
 from daq.errors import InputError, located
@@ -97,7 +97,7 @@ class SectionTable(TomlTable):
             given["corner_radius"] = CORNER_RADIUS * min(given["width"], given["height"])
         return shapes.BY_DIMENSIONS[self.kind](**given)
 
-    def seal(self, diameter: float, position: str, rubber: Rubber) -> Seal:
+    def ring(self, diameter: float, position: str, rubber: Rubber) -> Ring:
         """The ring in its groove, against a sliding surface of this diameter."""
         side = 1 if position == "piston" else -1
         sliding, bottom = side * diameter / 2, side * self.groove_diameter / 2
@@ -112,7 +112,7 @@ class SectionTable(TomlTable):
         seat = bottom
         if self.inside_diameter is not None:
             seat = side * self.inside_diameter / 2 - (side < 0) * drawn[:, 1].max()
-        seal = Seal(
+        ring = Ring(
             _from_the_sealed_side(drawn) + np.array([0.0, seat]),
             rubber,
             sliding,
@@ -121,8 +121,8 @@ class SectionTable(TomlTable):
             o_ring_width(self.cord) if self.cord else float(np.ptp(drawn[:, 0])),
             self.mesh_density,
         )
-        check_fit(seal)
-        return seal
+        check_fit(ring)
+        return ring
 
 
 def _from_the_sealed_side(outline: Array) -> Array:

@@ -11,14 +11,14 @@ from functools import cached_property, partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis.contact import cache, loading, pressures, response
-from analysis.contact.body import Body, State
-from analysis.contact.lips import Profile, profiles
-from analysis.contact.loading import Loaded, Stalled
+from analysis.contact import cache, loading, pressure_steps, response
+from analysis.contact.body import Body, RingState
+from analysis.contact.lips import LipProfile, profiles
+from analysis.contact.loading import LoadedRing, Stalled
 from analysis.contact.mesh import Mesh, mesh_outline
+from analysis.contact.mesh_sizes import Stretches, element_sizes
 from analysis.contact.newton import EXACT, ROUGH
-from analysis.contact.seal import BOTTOM, Seal
-from analysis.contact.sizing import Stretches, element_sizes
+from analysis.contact.ring import BOTTOM, Ring
 from analysis.contact.wetting import Wetting, lip_nodes, runs
 from daq.arrays import Array
 from daq.errors import InputError
@@ -26,7 +26,7 @@ from daq.errors import InputError
 HIGHEST_PRESSURE = 200e6
 _SCOUTING_DENSITY = 0.5
 
-Report = Callable[[float], None]
+PressureReport = Callable[[float], None]
 """Is told each sealed pressure that is reached on the way."""
 
 
@@ -39,9 +39,9 @@ def check_pressure(sealed: float) -> None:
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolvedRing:
     body: Body
-    loaded: Loaded
+    loaded: LoadedRing
     key: str
 
     @property
@@ -54,7 +54,7 @@ class Solved:
         return self.loaded.wetting.levels[1:-1]
 
     @cached_property
-    def lips(self) -> tuple[Profile, ...]:
+    def lips(self) -> tuple[LipProfile, ...]:
         return profiles(self.body, self.loaded.state, self.sealed)
 
     @cached_property
@@ -67,15 +67,15 @@ class Solved:
             return response.compliance(self.body, self.loaded.state, self.lips)
 
 
-def fitted_mesh(seal: Seal) -> Mesh:
+def fitted_mesh(ring: Ring) -> Mesh:
     """Squeeze coarse meshes to learn where the lips are and how narrow, and refine there."""
     # First, so that a mesh beyond the limit is refused before any solving.
-    mesh_outline(seal.outline, element_sizes(seal, seal.density))
+    mesh_outline(ring.outline, element_sizes(ring, ring.density))
     known: list[Stretches] = []
     for _ in range(3):
-        mesh = mesh_outline(seal.outline, element_sizes(seal, _SCOUTING_DENSITY, *known))
+        mesh = mesh_outline(ring.outline, element_sizes(ring, _SCOUTING_DENSITY, *known))
         try:
-            state = loading.squeeze(Body(seal, mesh), ROUGH).state
+            state = loading.squeeze(Body(ring, mesh), ROUGH).state
         except Stalled:  # The real mesh may fare better.
             break
         lips, seats = lip_nodes(state), runs(state.reactions[BOTTOM] > 0, bridge=2)
@@ -83,7 +83,7 @@ def fitted_mesh(seal: Seal) -> Mesh:
         known = [[(ends[run[0]], ends[run[-1] + 1]) for run in each] for each in (lips, seats)]
         if min(map(len, lips)) > 2:
             break
-    return mesh_outline(seal.outline, element_sizes(seal, seal.density, *known))
+    return mesh_outline(ring.outline, element_sizes(ring, ring.density, *known))
 
 
 def _ladder(shear: float, sealed: float) -> Iterator[float]:
@@ -98,36 +98,38 @@ def _names(kind: type) -> list[str]:
 
 
 @dataclass
-class Solver:
+class RingSolver:
     """Its methods raise `Stalled` where they find no equilibrium."""
 
-    seal: Seal
-    _kept: dict[str, Solved] = field(default_factory=dict)
+    ring: Ring
+    _kept: dict[str, SolvedRing] = field(default_factory=dict)
     _failed: dict[str, Stalled] = field(default_factory=dict)
 
     @cached_property
     def _key(self) -> str:
-        seal = self.seal
-        return cache.key(seal.outline, seal.walls, seal.density, *astuple(seal.rubber))
+        ring = self.ring
+        return cache.key(ring.outline, ring.walls, ring.density, *astuple(ring.rubber))
 
     @cached_property
     def body(self) -> Body:
         cache.trim()
         if arrays := cache.load(self._key, _names(Mesh)):
-            return Body(self.seal, Mesh(**arrays))
+            return Body(self.ring, Mesh(**arrays))
         with threadpool_limits(1):
-            mesh = fitted_mesh(self.seal)
+            mesh = fitted_mesh(self.ring)
         cache.store(self._key, vars(mesh))
-        return Body(self.seal, mesh)
+        return Body(self.ring, mesh)
 
-    def _solved(self, key: str, solve: Callable[[], Loaded], keep: bool = True) -> Solved:
+    def _solved(self, key: str, solve: Callable[[], LoadedRing], keep: bool = True) -> SolvedRing:
         if key in self._failed:
             raise self._failed[key].with_traceback(None)
         if key in self._kept:
             return self._kept[key]
-        if arrays := cache.load(key, _names(State) + _names(Wetting)):
-            state, wetting = ([arrays[name] for name in _names(each)] for each in (State, Wetting))
-            loaded = Loaded(State(*state), Wetting(*wetting))
+        if arrays := cache.load(key, _names(RingState) + _names(Wetting)):
+            state, wetting = (
+                [arrays[name] for name in _names(each)] for each in (RingState, Wetting)
+            )
+            loaded = LoadedRing(RingState(*state), Wetting(*wetting))
         else:
             # The matrices are too small for threads, which only get in each other's way.
             try:
@@ -137,35 +139,38 @@ class Solver:
                 self._failed[key] = failure
                 raise
             cache.store(key, vars(loaded.state) | vars(loaded.wetting))
-        solved = Solved(self.body, loaded, key)
+        solved = SolvedRing(self.body, loaded, key)
         if keep:
             self._kept[key] = solved
         return solved
 
-    def squeezed(self) -> Solved:
+    def squeezed(self) -> SolvedRing:
         key = cache.key(self._key, self.body.mesh.nodes, self.body.mesh.triangles)
         return self._solved(key, partial(loading.squeeze, self.body))
 
     def _climb(
-        self, sealed: float, step: Callable[[Body, Loaded, float, float], Loaded], report: Report
-    ) -> Solved:
+        self,
+        sealed: float,
+        step: Callable[[Body, LoadedRing, float, float], LoadedRing],
+        report: PressureReport,
+    ) -> SolvedRing:
         solved = self.squeezed()
-        for pressure in (*_ladder(self.seal.rubber.shear, sealed), sealed) if sealed else ():
+        for pressure in (*_ladder(self.ring.rubber.shear, sealed), sealed) if sealed else ():
             tolerance = EXACT if pressure == sealed else ROUGH
             key = cache.key(solved.key, step.__name__, pressure, tolerance)
             solved = self._solved(key, partial(step, self.body, solved.loaded, pressure, tolerance))
             report(pressure)
         return solved
 
-    def at(self, sealed: float, report: Report = lambda _: None) -> Solved:
+    def at(self, sealed: float, report: PressureReport = lambda _: None) -> SolvedRing:
         """With no pressure between the lips, unless one lets the fluid by."""
-        return self._climb(sealed, pressures.pressurise, report)
+        return self._climb(sealed, pressure_steps.pressurise, report)
 
-    def graded(self, sealed: float, report: Report = lambda _: None) -> Solved:
+    def graded(self, sealed: float, report: PressureReport = lambda _: None) -> SolvedRing:
         """With the pressure falling by equal steps from lip to lip, as far as they hold it."""
-        return self._climb(sealed, pressures.pressurise_evenly, report)
+        return self._climb(sealed, pressure_steps.pressurise_evenly, report)
 
-    def with_cavities(self, start: Solved, cavities: Array) -> Solved:
+    def with_cavities(self, start: SolvedRing, cavities: Array) -> SolvedRing:
         """From `start`, with a pressure for each of its cavities, as far as the lips hold it."""
-        solve = partial(pressures.with_cavities, self.body, start.loaded, cavities)
+        solve = partial(pressure_steps.with_cavities, self.body, start.loaded, cavities)
         return self._solved(cache.key(start.key, "cavities", cavities), solve, keep=False)

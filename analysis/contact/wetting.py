@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.contact import surface
-from analysis.contact.body import Body, State
-from analysis.contact.seal import BOTTOM, DOWNSTREAM, SLIDING
+from analysis.contact import fluid_load
+from analysis.contact.body import Body, RingState
+from analysis.contact.ring import BOTTOM, DOWNSTREAM, SLIDING
 from daq.arrays import Array
 
 
@@ -40,19 +40,19 @@ def runs(flags: Array, bridge: int = 0) -> list[Array]:
     return [np.arange(part[0], part[-1] + 1) for part in parts if len(part)]
 
 
-def lip_nodes(state: State) -> list[Array]:
+def lip_nodes(state: RingState) -> list[Array]:
     """A break shorter than an element is a ripple of the quadratic edges, not a cavity."""
     return runs(state.reactions[SLIDING] > 0, bridge=2)
 
 
-def tractions(body: Body, state: State, force: Array) -> Array:
+def tractions(body: Body, state: RingState, force: Array) -> Array:
     """The normal pressure at each rim node: a wall's `force` and the fluid's pressure.
 
     Corners and middles ripple against each other, so each node is averaged with its neighbours.
     """
-    areas = surface.node_areas(body.rim(state))
+    areas = fluid_load.node_areas(body.rim(state))
     # A wall takes what the fluid does not, wherever the fluid is taken to end.
-    total = force + areas * surface.node_pressures(state.pressures)
+    total = force + areas * fluid_load.node_pressures(state.pressures)
     total, areas = (2 * each + np.roll(each, 1) + np.roll(each, -1) for each in (total, areas))
     return np.asarray(total / areas)
 
@@ -70,7 +70,7 @@ def _barrier(nodes: Array, traction: Array, pressure: float) -> int | None:
     return None
 
 
-def _pressure_between(state: State, one: int, other: int) -> float:
+def _pressure_between(state: RingState, one: int, other: int) -> float:
     """In the gap between two rim nodes.
 
     Where two gaps have joined, the higher pressure holds. A few edges at another pressure mean
@@ -80,13 +80,13 @@ def _pressure_between(state: State, one: int, other: int) -> float:
     return float(np.quantile(at_nodes, 0.75, method="lower"))
 
 
-def gap_pressures(state: State, sealed: float) -> Array:
+def gap_pressures(state: RingState, sealed: float) -> Array:
     """Before each lip, and after the last."""
     gaps = pairwise(lip_nodes(state))
     return np.array([sealed, *(_pressure_between(state, a[-1], b[0]) for a, b in gaps), 0.0])
 
 
-def _groove_anchor(body: Body, state: State, last_lip: Array, sealed: float) -> int | None:
+def _groove_anchor(body: Body, state: RingState, last_lip: Array, sealed: float) -> int | None:
     """The upstream wall is taken to be vented, so only the other two can seal the groove."""
     force = state.reactions[BOTTOM] + state.reactions[DOWNSTREAM]
     force[: last_lip[-1] + 1] = 0
@@ -98,7 +98,7 @@ def _groove_anchor(body: Body, state: State, last_lip: Array, sealed: float) -> 
     return _barrier(np.arange(contacts[-1][-1], 0, -1), traction, sealed) if contacts else None
 
 
-def find_wetting(body: Body, state: State, sealed: float) -> tuple[Wetting, list[int]] | None:
+def find_wetting(body: Body, state: RingState, sealed: float) -> tuple[Wetting, list[int]] | None:
     """Where the fluid stands in this state, and the lips that cannot hold it there.
 
     None if the ring has left the sliding surface or rolled over, or the fluid passes beneath it.
@@ -117,9 +117,9 @@ def find_wetting(body: Body, state: State, sealed: float) -> tuple[Wetting, list
     return None if groove is None else (Wetting(np.array([*anchors, groove]), levels), leaking)
 
 
-def misloaded_edges(body: Body, state: State, pressures: Array) -> int:
+def misloaded_edges(body: Body, state: RingState, pressures: Array) -> int:
     """On how many edges these pressures would do more than shift load between fluid and wall."""
     change = pressures - state.pressures
-    pressed = state.reactions.sum(0) / surface.node_areas(body.rim(state))
-    held = pressed[surface.edge_nodes(body.mesh.rim)].min(1) > np.maximum(change, 0) / 2
-    return int((~held & (abs(change) > 1e-9 * body.seal.rubber.shear)).sum())
+    pressed = state.reactions.sum(0) / fluid_load.node_areas(body.rim(state))
+    held = pressed[fluid_load.edge_nodes(body.mesh.rim)].min(1) > np.maximum(change, 0) / 2
+    return int((~held & (abs(change) > 1e-9 * body.ring.rubber.shear)).sum())

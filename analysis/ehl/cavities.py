@@ -25,7 +25,7 @@ class _Round:
 
 
 @dataclass
-class Search:
+class CavitySearch:
     """Pressures in Pa. `reach` bounds a step, and shrinks when the miss turns round."""
 
     tolerance: float

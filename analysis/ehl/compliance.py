@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import xlogy
 
-from analysis.ehl.static import Compliance, Lip
+from analysis.ehl.static_contact import Compliance, Lip
 from daq.arrays import Array
 
 HELD_AT = 2.0
@@ -16,7 +16,7 @@ HELD_AT = 2.0
 
 
 @dataclass(frozen=True)
-class Local:
+class LocalCompliance:
     """Each point yields to its own pressure alone, by `value` in m/Pa."""
 
     value: float
@@ -41,7 +41,7 @@ class HalfSpace:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class MatrixCompliance:
     """`values[i, j]` in m/Pa: the opening at node i per pressure on node j's share of its lip.
 
     The nodes are those of `lips`, lip after lip.
@@ -77,7 +77,7 @@ class Matrix:
 
 
 @dataclass(frozen=True)
-class Blend:
+class BlendedCompliance:
     """`share` of the way from one compliance to another of the same kind."""
 
     first: Compliance

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.ehl.cavities import Search
-from analysis.ehl.film import State
-from analysis.ehl.problem import Point, Problem, Properties
-from analysis.ehl.solution import Solution
+from analysis.ehl.cavities import CavitySearch
+from analysis.ehl.film import FilmState
+from analysis.ehl.problem import FilmProblem, OperatingPoint, SealProperties
+from analysis.ehl.solution import FilmSolution
 from analysis.ehl.solver import solve_contact
-from analysis.ehl.static import ContactProvider, NotConverged
+from analysis.ehl.static_contact import ContactProvider, NotConverged
 
 MOST_ROUNDS = 40
 CAVITY_TOLERANCE, FIRST_REACH = 0.004, 0.15
@@ -19,12 +19,14 @@ WORST_MISS, WORST_MISS_AT_LIMIT = 0.01, 0.03
 
 
 @dataclass(frozen=True)
-class Seal:
-    properties: Properties
+class LubricatedSeal:
+    properties: SealProperties
     provider: ContactProvider
 
 
-def solve(seal: Seal, point: Point, near: State | None = None) -> tuple[Solution, State | None]:
+def solve(
+    seal: LubricatedSeal, point: OperatingPoint, near: FilmState | None = None
+) -> tuple[FilmSolution, FilmState | None]:
     """The solution, and a start for a neighbouring point. Raises NotConverged."""
     solution, start = _coupled(seal, point, near, None)
     if seal.properties.starved and solution.flow < 0:
@@ -39,14 +41,16 @@ def solve(seal: Seal, point: Point, near: State | None = None) -> tuple[Solution
 
 
 def _coupled(
-    seal: Seal, point: Point, near: State | None, supply: float | None
-) -> tuple[Solution, State]:
+    seal: LubricatedSeal, point: OperatingPoint, near: FilmState | None, supply: float | None
+) -> tuple[FilmSolution, FilmState]:
     """Solves contact and film in turn, until their cavity pressures agree."""
     wanted, search = None, None
     for _ in range(MOST_ROUNDS):
         contact = seal.provider.at(point.pressure, wanted)
         with np.errstate(all="ignore"):
-            solution, near = solve_contact(Problem(seal.properties, contact, point, supply), near)
+            solution, near = solve_contact(
+                FilmProblem(seal.properties, contact, point, supply), near
+            )
         solution, found = (
             replace(solution, contact_flags=contact.flags),
             np.array(solution.cavities),
@@ -56,7 +60,7 @@ def _coupled(
         # The structure takes no notice of the slight suction in a cavitated cavity.
         found, peak = np.maximum(found, 0.0), max(lip.pressure.max() for lip in contact.lips)
         miss = abs(found - contact.cavities).max()
-        search = search or Search(CAVITY_TOLERANCE * peak, FIRST_REACH * peak)
+        search = search or CavitySearch(CAVITY_TOLERANCE * peak, FIRST_REACH * peak)
         if (step := search.next(contact.cavities, found, solution.friction)) is not None:
             wanted = step.tolist()
         elif miss > peak * (WORST_MISS_AT_LIMIT if search.held else WORST_MISS):

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.ehl.roughness import Laws, laws
+from analysis.ehl.roughness import RoughnessLaws, laws
 from daq.arrays import Array
 
 
@@ -70,7 +70,7 @@ class Chain:
 
 
 @dataclass(frozen=True)
-class State:
+class FilmState:
     pressure: Array
     fill: Array
     """θ, which is below 1 exactly where the film has cavitated."""
@@ -80,7 +80,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Linearised:
+class FilmEquations:
     """The residuals and their derivatives. A pair is by a cell's first and by its second node."""
 
     imbalance: Array
@@ -106,7 +106,7 @@ def reduced_pressure(chain: Chain, pressure: Array) -> tuple[Array, Array]:
     return change / -alpha, change + 1
 
 
-def linearise(chain: Chain, state: State) -> Linearised:
+def linearise(chain: Chain, state: FilmState) -> FilmEquations:
     """The flow equation is solved for the pressure rise, which stays tame where a lip lifts."""
     law, fill = laws(state.film), state.fill[:-1]
     ahead = (1 - chain.upwinding) / 2
@@ -124,7 +124,7 @@ def linearise(chain: Chain, state: State) -> Linearised:
     asperity = chain.asperity_modulus * law.contact
     load = state.pressure + asperity - chain.static_pressure
     opening = chain.compliance * load if chain.compliance.ndim == 1 else chain.compliance @ load
-    return Linearised(
+    return FilmEquations(
         imbalance=rise + reduced[:-1] - reduced[1:],
         by_pressure=(thinning[:-1], -thinning[1:]),
         by_film=(
@@ -141,13 +141,13 @@ def linearise(chain: Chain, state: State) -> Linearised:
     )
 
 
-def needed_upwinding(chain: Chain, state: State) -> Array:
+def needed_upwinding(chain: Chain, state: FilmState) -> Array:
     """The least upwinding that keeps a film like this one free of wiggles.
 
     A change of film travels with the dragged flow and against the pressure flow. Diffusion is
     added only for the net speed, and only where the film's own does not suffice.
     """
-    law: Laws = laws(state.film)
+    law: RoughnessLaws = laws(state.film)
     own = chain.own_compliance
     yielding = own / (1 - own * chain.asperity_modulus * law.contact_slope)
     by_drag = chain.drag_scale * law.drag_slope

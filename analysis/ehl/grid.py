@@ -5,9 +5,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from analysis.ehl.film import State
-from analysis.ehl.problem import Problem
-from analysis.ehl.static import Lip
+from analysis.ehl.film import FilmState
+from analysis.ehl.problem import FilmProblem
+from analysis.ehl.static_contact import Lip
 from daq.arrays import Array
 
 FILM_WEIGHT = 2.0
@@ -22,13 +22,13 @@ def lip_slices(grids: Sequence[Array]) -> list[slice]:
     return [slice(start, end) for start, end in pairwise(ends)]
 
 
-def first_grids(problem: Problem, cells: int) -> list[Array]:
+def first_grids(problem: FilmProblem, cells: int) -> list[Array]:
     """Finer at the edges, and where the static pressure changes."""
     return [_spread(*_static_measure(lip, _CLUSTERED), cells) for lip in problem.contact.lips]
 
 
 def adapted_grids(
-    problem: Problem, grids: Sequence[Array], state: State, cells: int
+    problem: FilmProblem, grids: Sequence[Array], state: FilmState, cells: int
 ) -> list[Array]:
     """Finer also where the film or its pressure changes, except where the lip has lifted."""
     film, pressure = state.film[problem.along], state.pressure[problem.along]
@@ -48,7 +48,9 @@ def adapted_grids(
     return adapted
 
 
-def carry_over(problem: Problem, old: Sequence[Array], state: State, new: Sequence[Array]) -> State:
+def carry_over(
+    problem: FilmProblem, old: Sequence[Array], state: FilmState, new: Sequence[Array]
+) -> FilmState:
     def laid_out(grids: Sequence[Array]) -> Array:
         return np.concatenate([grid + 2 * number for number, grid in enumerate(grids)])
 
@@ -59,7 +61,7 @@ def carry_over(problem: Problem, old: Sequence[Array], state: State, new: Sequen
 
     pressure = moved(state.pressure)
     fill = np.where(pressure > problem.properties.cavitation, 1.0, moved(state.fill))
-    return State(pressure, fill, np.sinh(moved(np.arcsinh(state.film))), state.flow)
+    return FilmState(pressure, fill, np.sinh(moved(np.arcsinh(state.film))), state.flow)
 
 
 def _static_measure(lip: Lip, places: Array) -> tuple[Array, Array]:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.ehl.compliance import Matrix
-from analysis.ehl.profile_file import Level
+from analysis.ehl.compliance import MatrixCompliance
+from analysis.ehl.profile_file import ProfileLevel
 from daq import units
 from daq.arrays import Array
 from daq.encoding import read_text
@@ -23,7 +23,9 @@ _CONTENT = re.compile(r"[\s\",;|]*[^#\s\",;|]")
 _MOST_PROBED = 2000
 
 
-def read_matrices(path: Path, levels: Mapping[float, Level]) -> dict[float, Matrix]:
+def read_matrices(
+    path: Path, levels: Mapping[float, ProfileLevel]
+) -> dict[float, MatrixCompliance]:
     """There is a line for each row of the profile; or one square matrix for all its pressures."""
     rows, lines = _rows(read_text(path))
     counts = [len(level.rows) for level in levels.values()]
@@ -48,7 +50,7 @@ def read_matrices(path: Path, levels: Mapping[float, Level]) -> dict[float, Matr
                     f"line {lines[row]}: number {node + 1}, on the diagonal, is not above zero. "
                     "Give the opening of the gap under pressure as positive."
                 )
-        matrices[sealed] = Matrix(level.lips, np.array([rows[row][order] for row in own]))
+        matrices[sealed] = MatrixCompliance(level.lips, np.array([rows[row][order] for row in own]))
     return matrices
 
 

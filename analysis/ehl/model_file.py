@@ -8,19 +8,19 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from analysis.contact.findings import fit_warnings
+from analysis.contact.diagnostics import fit_warnings
 from analysis.contact.material import Material
-from analysis.contact.seal import Seal as Ring
+from analysis.contact.ring import Ring
 from analysis.contact.sections import SectionTable
-from analysis.contact.solver import Solver
-from analysis.ehl.compliance import HalfSpace, Local
-from analysis.ehl.coupling import Seal
+from analysis.contact.solver import RingSolver
+from analysis.ehl.compliance import HalfSpace, LocalCompliance
+from analysis.ehl.coupling import LubricatedSeal
 from analysis.ehl.matrix_file import COMPLIANCE, read_matrices
-from analysis.ehl.problem import Properties
+from analysis.ehl.problem import SealProperties
 from analysis.ehl.profile import Profiles
 from analysis.ehl.profile_file import read_profile
 from analysis.ehl.section import SolvedSection
-from analysis.ehl.static import Compliance, Contact, ContactProvider
+from analysis.ehl.static_contact import Compliance, Contact, ContactProvider
 from daq import units
 from daq.encoding import read_text
 from daq.errors import InputError, located
@@ -121,16 +121,16 @@ class Drawing:
     path: Path
     text: str
     name: str
-    seal: Ring
+    ring: Ring
     warnings: list[str]
 
 
 @dataclass(frozen=True)
-class Model:
+class SealModel:
     path: Path
     text: str
     settings: ModelFile
-    seal: Seal
+    seal: LubricatedSeal
     warnings: list[str]
 
     @property
@@ -168,7 +168,7 @@ def _read(path: Path, kind: type[File]) -> tuple[str, File, Ring | None]:
         if file.section is None:
             return text, file, None
         with located("section"):
-            return text, file, file.section.seal(file.diameter, file.position, file.material.rubber)
+            return text, file, file.section.ring(file.diameter, file.position, file.material.rubber)
 
 
 def load_drawing(path: Path) -> Drawing:
@@ -180,10 +180,10 @@ def load_drawing(path: Path) -> Drawing:
     )
 
 
-def load_model(path: Path) -> Model:
+def load_model(path: Path) -> SealModel:
     text, settings, ring = _read(path, ModelFile)
     surface, material = settings.surface, settings.material
-    properties = Properties(
+    properties = SealProperties(
         diameter=settings.diameter,
         modulus=material.young / (1 - material.poisson**2),
         asperity_radius=surface.asperity_radius,
@@ -196,14 +196,18 @@ def load_model(path: Path) -> Model:
     if settings.contact:
         provider, warnings = _from_files(path, settings.contact, HalfSpace(properties.modulus))
     elif ring:
-        provider, warnings = SolvedSection(Solver(ring)), fit_warnings(ring)
+        provider, warnings = SolvedSection(RingSolver(ring)), fit_warnings(ring)
     else:
         raise InputError(
             f"{path}: contact is missing. Add [contact] with a profile file, or [section] with "
             "the ring's sizes."
         )
-    return Model(
-        path, text, settings, Seal(properties, provider), settings.warnings(path) + warnings
+    return SealModel(
+        path,
+        text,
+        settings,
+        LubricatedSeal(properties, provider),
+        settings.warnings(path) + warnings,
     )
 
 
@@ -218,7 +222,9 @@ def _from_files(
         with located(matrix := _beside(model, files.compliance)):
             compliances = dict(read_matrices(matrix, levels))
     else:
-        one: Compliance = half_space if files.compliance is None else Local(files.compliance)
+        one: Compliance = (
+            half_space if files.compliance is None else LocalCompliance(files.compliance)
+        )
         compliances = dict.fromkeys(levels, one)
     contacts = {key: Contact(level.lips, compliances[key]) for key, level in levels.items()}
     ratio = _against(half_space, contacts[max(contacts)])

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.ehl.film import Chain, Linearised, State, linearise
+from analysis.ehl.film import Chain, FilmEquations, FilmState, linearise
+from analysis.ehl.newton_step import FilmStep, banded_step, dense_step
 from analysis.ehl.roughness import film_carrying
-from analysis.ehl.step import Step, banded_step, dense_step
 from daq.arrays import Array
 
 JUST_CAVITATED = 1 - 1e-12
@@ -14,8 +14,8 @@ FIRST_DAMPING, MOST_DAMPING = 0.003, 10.0
 
 
 def newton(
-    chain: Chain, state: State, tolerance: float, most: int = 80, reach: float = 1.0
-) -> State | None:
+    chain: Chain, state: FilmState, tolerance: float, most: int = 80, reach: float = 1.0
+) -> FilmState | None:
     """The solution near `state`, or None. `reach` below 1 takes more cautious steps."""
     state, damping = _with_ends(chain, state), 0.0
     with np.errstate(all="ignore"):
@@ -32,8 +32,8 @@ def newton(
 
 
 def _trusted_step(
-    chain: Chain, state: State, system: Linearised, damping: float, reach: float
-) -> tuple[Step | None, float]:
+    chain: Chain, state: FilmState, system: FilmEquations, damping: float, reach: float
+) -> tuple[FilmStep | None, float]:
     """Newton's step, with the seal made as much stiffer as it takes to keep the step in bounds.
 
     A node that has just lifted off its asperities is a thousand times softer than its neighbour,
@@ -57,12 +57,12 @@ def _trusted_step(
         damping = max(5 * damping, FIRST_DAMPING)
 
 
-def _span(state: State) -> Array:
+def _span(state: FilmState) -> Array:
     """The change of H over which a linearisation is of some use."""
     return np.asarray(np.maximum(state.film, 0) + 0.7)
 
 
-def _with_ends(chain: Chain, state: State) -> State:
+def _with_ends(chain: Chain, state: FilmState) -> FilmState:
     pressure = state.pressure.copy()
     fill = np.where(chain.can_cavitate, state.fill, 1.0)
     if chain.supply is None:
@@ -71,12 +71,14 @@ def _with_ends(chain: Chain, state: State) -> State:
     pressure[fill < 1] = chain.cavitation
     cavities = np.flatnonzero(chain.widths == 0)
     pressure[cavities] = pressure[cavities + 1]
-    return State(pressure, fill, state.film, state.flow if chain.supply is None else chain.supply)
+    return FilmState(
+        pressure, fill, state.film, state.flow if chain.supply is None else chain.supply
+    )
 
 
 def _advance(
-    chain: Chain, state: State, system: Linearised, step: Step, reach: float
-) -> tuple[State, float]:
+    chain: Chain, state: FilmState, system: FilmEquations, step: FilmStep, reach: float
+) -> tuple[FilmState, float]:
     """The next state, and the relative size of the step to it."""
     film = _limited_film(chain, state, system, step, reach)
     held = state.fill < 1
@@ -100,11 +102,11 @@ def _advance(
         abs(step.flow) / (abs(state.flow) + system.drag.min()),
         abs(fill - state.fill).max(),
     )
-    return State(pressure, np.clip(fill, 0, 1), film, state.flow + step.flow), float(size)
+    return FilmState(pressure, np.clip(fill, 0, 1), film, state.flow + step.flow), float(size)
 
 
 def _limited_film(
-    chain: Chain, state: State, system: Linearised, step: Step, reach: float
+    chain: Chain, state: FilmState, system: FilmEquations, step: FilmStep, reach: float
 ) -> Array:
     """Asperities stiffen and conductance changes so fast with H that a full step can overshoot."""
     stiffness = 1 / chain.own_compliance - system.asperity_slope

@@ -1,14 +1,14 @@
 """A seal at an operating point, and its discrete form on a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from analysis.ehl.film import Chain
 from analysis.ehl.roughness import THICKEST_STATIC, film_carrying
-from analysis.ehl.static import Contact
+from analysis.ehl.static_contact import Contact
 from daq.arrays import Array
 
 NEARLY_SMOOTH = 0.3e-6
@@ -17,7 +17,7 @@ MOST_RELIEF = 0.005
 
 
 @dataclass(frozen=True)
-class Properties:
+class SealProperties:
     """What holds at every operating point, in SI."""
 
     diameter: float
@@ -35,7 +35,7 @@ class Properties:
 
 
 @dataclass(frozen=True)
-class Point:
+class OperatingPoint:
     """In SI. The speed is positive in pump operation: away from the sealed side."""
 
     pressure: float
@@ -43,12 +43,16 @@ class Point:
     roughness: float
     viscosity: float
 
+    def reversed(self) -> "OperatingPoint":
+        """The same point in the other operation."""
+        return replace(self, speed=-self.speed)
+
 
 @dataclass(frozen=True)
-class Problem:
-    properties: Properties
+class FilmProblem:
+    properties: SealProperties
     contact: Contact
-    point: Point
+    point: OperatingPoint
     supply: float | None = None
     """The flow in m²/s at a starved inlet."""
 

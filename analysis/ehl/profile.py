@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.ehl.compliance import Blend
-from analysis.ehl.static import Contact, Lip
+from analysis.ehl.compliance import BlendedCompliance
+from analysis.ehl.static_contact import Contact, Lip
 from daq.errors import InputError
 
 ROUNDING = 1e-6
@@ -54,7 +54,7 @@ class Profiles:
         lips = tuple(_between(*pair, share) for pair in zip(first.lips, second.lips, strict=True))
         if first.compliance is second.compliance:
             return Contact(lips, first.compliance)
-        return Contact(lips, Blend(first.compliance, second.compliance, share))
+        return Contact(lips, BlendedCompliance(first.compliance, second.compliance, share))
 
     def _neighbours(self, sealed: float, tolerance: float) -> tuple[float, float]:
         """The levels to interpolate between, or twice the one to use."""

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.ehl.static import Lip
+from analysis.ehl.static_contact import Lip
 from daq import units
 from daq.arrays import Array
 from daq.errors import InputError
@@ -20,7 +20,7 @@ HIGHEST_PRESSURE = 2e9
 
 
 @dataclass(frozen=True)
-class Level:
+class ProfileLevel:
     """The lips at one sealed pressure."""
 
     lips: tuple[Lip, ...]
@@ -28,7 +28,7 @@ class Level:
     """Each node's place among the table's rows, lip after lip."""
 
 
-def read_profile(path: Path) -> dict[float, Level]:
+def read_profile(path: Path) -> dict[float, ProfileLevel]:
     table = read_typed(path, "contact")
     nodes = pd.DataFrame(
         {
@@ -74,7 +74,7 @@ def _lip_order(table: TypedTable) -> Array:
     return np.where(np.array(labels) == "", np.nan, order)
 
 
-def _level(nodes: pd.DataFrame) -> Level:
+def _level(nodes: pd.DataFrame) -> ProfileLevel:
     groups = [rows for _, rows in nodes.groupby("lip")]
     lips = tuple(Lip(rows["x"].to_numpy(), rows["contact"].to_numpy()) for rows in groups)
     for lip, rows in zip(lips, groups, strict=True):
@@ -90,4 +90,4 @@ def _level(nodes: pd.DataFrame) -> Level:
             f"line {nodes['line'].iloc[0]}: there are {len(lips)} lips at this pressure, and the "
             f'limit is {MOST_LIPS}. Give all rows of one lip the same number under "lip".'
         )
-    return Level(lips, np.concatenate([rows.index for rows in groups]))
+    return ProfileLevel(lips, np.concatenate([rows.index for rows in groups]))

@@ -68,7 +68,7 @@ def shear_per_film(film: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Laws:
+class RoughnessLaws:
     """Three functions of H, each with its derivative."""
 
     contact: Array
@@ -99,13 +99,13 @@ def _table() -> tuple[Array, Array, Array]:
     return film, logs, np.diff(logs)
 
 
-def laws(film: Array) -> Laws:
+def laws(film: Array) -> RoughnessLaws:
     _, logs, rises = _table()
     place = (np.arcsinh(film) - _FIRST) / _STEP
     row = np.minimum(np.maximum(place.astype(np.intp), 0), _ROWS - 1)
     rise = rises.take(row, axis=1)
     values = np.exp(logs.take(row, axis=1) + rise * (place - row))
-    return Laws(*values, *(values * rise / (_STEP * np.hypot(1, film))))
+    return RoughnessLaws(*values, *(values * rise / (_STEP * np.hypot(1, film))))
 
 
 @cache

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.contact import findings
+from analysis.contact import diagnostics
 from analysis.contact.loading import Stalled
-from analysis.contact.solver import Solved, Solver, check_pressure
-from analysis.ehl.compliance import Matrix
-from analysis.ehl.static import Contact, Lip, NotConverged
+from analysis.contact.solver import RingSolver, SolvedRing, check_pressure
+from analysis.ehl.compliance import MatrixCompliance
+from analysis.ehl.static_contact import Contact, Lip, NotConverged
 
 
 @dataclass
 class SolvedSection:
     """A ContactProvider."""
 
-    solver: Solver
+    solver: RingSolver
     follows_cavities: bool = True
     lowest_pressure: float = 0.0
-    _last: Solved | None = None
+    _last: SolvedRing | None = None
 
     def check(self, sealed: float, tolerance: float = 0.0) -> None:
         check_pressure(sealed)
@@ -28,7 +28,7 @@ class SolvedSection:
     def prepare(self, sealed: float, report: Callable[[float], None]) -> None:
         """Solve the steps that all points up to this pressure share, before workers repeat them."""
         report(0.0)
-        findings.fitted(self.solver)
+        diagnostics.fitted(self.solver)
         # Each point that a failure concerns reports it.
         with suppress(Stalled):
             self.solver.graded(sealed, lambda reached: report(reached / sealed))
@@ -42,7 +42,7 @@ class SolvedSection:
         except Stalled as failure:
             if cavities is not None:
                 raise NotConverged("the section has no shape at its cavity pressures") from None
-            raise NotConverged(findings.describe(failure, self.solver.seal)) from None
+            raise NotConverged(diagnostics.describe(failure, self.solver.ring)) from None
         self._last, lips = solved, tuple(Lip(lip.x, lip.pressure) for lip in solved.lips)
-        flags = tuple(flag for flag in findings.flags(solved) if flag != "lip-leaks")
-        return Contact(lips, Matrix(lips, solved.compliance), solved.cavities, flags)
+        flags = tuple(flag for flag in diagnostics.flags(solved) if flag != "lip-leaks")
+        return Contact(lips, MatrixCompliance(lips, solved.compliance), solved.cavities, flags)

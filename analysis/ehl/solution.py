@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.ehl.film import Chain, State, linearise
+from analysis.ehl.film import Chain, FilmState, linearise
 from analysis.ehl.grid import lip_slices
-from analysis.ehl.problem import Problem
+from analysis.ehl.problem import FilmProblem
 from analysis.ehl.roughness import THICKEST_STATIC, pressure_stress_factor, shear_per_film
 from daq.arrays import Array
 
@@ -33,7 +33,7 @@ class LipFilm:
 
 
 @dataclass(frozen=True)
-class Solution:
+class FilmSolution:
     """Friction in N opposes the motion, and flow in m³/s is positive away from the sealed side."""
 
     lips: tuple[LipFilm, ...]
@@ -74,7 +74,9 @@ class Solution:
         return clear and self.flow > 2 * self.dragged_flow
 
 
-def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: State) -> Solution:
+def evaluate(
+    problem: FilmProblem, grids: Sequence[Array], chain: Chain, state: FilmState
+) -> FilmSolution:
     system, along = linearise(chain, state), problem.along
     girth = np.pi * problem.properties.diameter
     to_volume = girth * np.sign(problem.point.speed)
@@ -104,7 +106,7 @@ def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: Stat
                 flow=float(to_volume * (state.flow + surplus)),
             )
         )
-    return Solution(
+    return FilmSolution(
         lips=tuple(lips),
         flow=float(to_volume * state.flow),
         dragged_flow=float(girth * system.drag[chain.widths > 0].min()),
@@ -113,7 +115,7 @@ def evaluate(problem: Problem, grids: Sequence[Array], chain: Chain, state: Stat
     )
 
 
-def _narrow_inlet(chain: Chain, state: State) -> bool:
+def _narrow_inlet(chain: Chain, state: FilmState) -> bool:
     """A hydrodynamic wedge needs an inlet of 1.5 times the film that it drags through."""
     dragged, inlet = state.flow / chain.drag_scale, state.film[0]
     return bool(np.mean(state.film > 2) > 0.5 and inlet / 1.5 < dragged < 1.05 * inlet)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.ehl import grid
-from analysis.ehl.film import Chain, State, needed_upwinding
+from analysis.ehl.film import Chain, FilmState, needed_upwinding
+from analysis.ehl.first_solution import first_solution
 from analysis.ehl.newton import newton
-from analysis.ehl.problem import Problem
-from analysis.ehl.solution import Solution, evaluate
-from analysis.ehl.start import first_solution
-from analysis.ehl.static import NotConverged
+from analysis.ehl.problem import FilmProblem
+from analysis.ehl.solution import FilmSolution, evaluate
+from analysis.ehl.static_contact import NotConverged
 from daq.arrays import Array
 
 FIRST_CELLS, FEWEST_CELLS, MOST_CELLS = 12, 96, 3072
@@ -32,8 +32,8 @@ FLOW_TOLERANCE = 1e-6
 
 
 def solve_contact(
-    problem: Problem, near: State | None = None, accuracy: float = ACCURACY
-) -> tuple[Solution, State]:
+    problem: FilmProblem, near: FilmState | None = None, accuracy: float = ACCURACY
+) -> tuple[FilmSolution, FilmState]:
     """The solution, and its coarsest form, which can serve as `near` for a similar problem.
 
     Only the coarsest grid starts from `near`, so the result does not depend on it.
@@ -73,8 +73,8 @@ def _is_trusted(chain: Chain) -> bool:
 
 
 def _regridded(
-    problem: Problem, grids: list[Array], state: State, cells: int, tolerance: float
-) -> tuple[list[Array], Chain, State]:
+    problem: FilmProblem, grids: list[Array], state: FilmState, cells: int, tolerance: float
+) -> tuple[list[Array], Chain, FilmState]:
     """Solve on a grid fitted to the last film; and again, while the film moves away from it."""
     for _ in range(MOST_REGRIDS if cells <= FEWEST_CELLS else 1):
         fitted = grid.adapted_grids(problem, grids, state, cells)
@@ -87,7 +87,7 @@ def _regridded(
     return grids, chain, state
 
 
-def _refined(monotone: Chain, guess: State, tolerance: float) -> tuple[Chain, State]:
+def _refined(monotone: Chain, guess: FilmState, tolerance: float) -> tuple[Chain, FilmState]:
     """Solve with as little upwinding as will do; if that fails, by way of the monotone scheme."""
     chain = replace(monotone, upwinding=needed_upwinding(monotone, guess))
     if state := newton(chain, guess, tolerance, most=30):
@@ -107,7 +107,7 @@ def _refined(monotone: Chain, guess: State, tolerance: float) -> tuple[Chain, St
     return (chain, state) if state else (monotone, safe)
 
 
-def _change(coarse: Solution, fine: Solution, problem: Problem) -> float:
+def _change(coarse: FilmSolution, fine: FilmSolution, problem: FilmProblem) -> float:
     """Friction's relative change, or half that of the flow or of a cavity's pressure."""
     line_load = sum(np.trapezoid(lip.pressure, lip.x) for lip in problem.contact.lips)
     friction = max(

@@ -11,13 +11,13 @@ from typing import TypeAlias
 
 from threadpoolctl import threadpool_limits
 
-from analysis.ehl.coupling import Seal, solve
-from analysis.ehl.problem import Point
-from analysis.ehl.solution import Solution
-from analysis.ehl.static import NotConverged
+from analysis.ehl.coupling import LubricatedSeal, solve
+from analysis.ehl.problem import OperatingPoint
+from analysis.ehl.solution import FilmSolution
+from analysis.ehl.static_contact import NotConverged
 from analysis.ehl.workers import helping
 
-Outcome: TypeAlias = Solution | str
+Outcome: TypeAlias = FilmSolution | str
 """A solution, or why there is none."""
 
 BATCH = 5
@@ -27,15 +27,15 @@ WORTH_A_WORKER = 2.5
 
 
 def sweep(
-    seal: Seal,
-    points: Sequence[Point],
+    seal: LubricatedSeal,
+    points: Sequence[OperatingPoint],
     report: Callable[[float], None] = lambda share: None,
     workers: int | None = None,
 ) -> list[Outcome]:
     """`report` gets the share that is done. `workers` fixes the number of extra processes."""
     pending = deque(_batches(points, 1 if seal.provider.follows_cavities else BATCH))
     batches, distinct = list(pending), len(set(points))
-    done: dict[Point, Outcome] = {}
+    done: dict[OperatingPoint, Outcome] = {}
     waiting: list[Thread] = []
     # Small matrices gain nothing from threads, and lose much when the cores are busy.
     with threadpool_limits(1), ExitStack() as stack:
@@ -60,9 +60,11 @@ def sweep(
     return [done[point] for point in points]
 
 
-def solve_batch(seal: Seal, points: Sequence[Point]) -> dict[Point, Outcome]:
+def solve_batch(
+    seal: LubricatedSeal, points: Sequence[OperatingPoint]
+) -> dict[OperatingPoint, Outcome]:
     """Each point starts from the one before."""
-    outcomes: dict[Point, Outcome] = {}
+    outcomes: dict[OperatingPoint, Outcome] = {}
     near = None
     for point in points:
         try:
@@ -72,7 +74,7 @@ def solve_batch(seal: Seal, points: Sequence[Point]) -> dict[Point, Outcome]:
     return outcomes
 
 
-def _batches(points: Sequence[Point], size: int) -> Iterator[list[Point]]:
+def _batches(points: Sequence[OperatingPoint], size: int) -> Iterator[list[OperatingPoint]]:
     """Neighbours in one direction, with each distinct point once."""
     ordered = sorted(
         set(points), key=lambda p: (p.speed > 0, p.pressure, p.viscosity, p.roughness, p.speed)

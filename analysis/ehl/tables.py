@@ -1,17 +1,16 @@
 """Solutions as the tables that users get. A heading carries its unit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analysis.contact.findings import FLAG_WARNINGS as SECTION_WARNINGS
-from analysis.ehl.model_file import Model
-from analysis.ehl.problem import Point
+from analysis.contact.diagnostics import FLAG_WARNINGS as SECTION_WARNINGS
+from analysis.ehl.conditions import SolvedPoint
+from analysis.ehl.model_file import SealModel
 from analysis.ehl.roughness import THINNEST_FITTED
-from analysis.ehl.solution import Solution
+from analysis.ehl.solution import FilmSolution
 from analysis.ehl.solver import ACCURACY
 from analysis.ehl.sweep import Outcome
 from daq.units import ZERO_CELSIUS
@@ -51,20 +50,6 @@ _DISTRIBUTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Case:
-    point: Point
-    temperature: float
-    """K, or NaN."""
-    outcome: Outcome
-    way_back: Outcome | None = None
-    """The same point in the other operation, if that was solved."""
-
-
-def reversed_point(point: Point) -> Point:
-    return replace(point, speed=-point.speed)
-
-
 def flags(outcome: Outcome) -> list[str]:
     if isinstance(outcome, str):
         return ["not-converged"]
@@ -88,8 +73,8 @@ def flag_warnings(labels: pd.Series) -> list[str]:
     ]
 
 
-def points_table(model: Model, cases: Sequence[Case]) -> pd.DataFrame:
-    solved = [case.outcome for case in cases if isinstance(case.outcome, Solution)]
+def points_table(model: SealModel, cases: Sequence[SolvedPoint]) -> pd.DataFrame:
+    solved = [case.outcome for case in cases if isinstance(case.outcome, FilmSolution)]
     cavities = max((len(solution.cavities) for solution in solved), default=0)
     figures = [*_FIGURES, *(f"interlip_{number + 1}_MPa" for number in range(cavities))]
     rows = [
@@ -101,7 +86,7 @@ def points_table(model: Model, cases: Sequence[Case]) -> pd.DataFrame:
             "roughness_um": round(case.point.roughness * 1e6, 12),
             "temperature_C": round(case.temperature - ZERO_CELSIUS, 9),
             "viscosity_Pa_s": case.point.viscosity,
-            "converged": isinstance(case.outcome, Solution),
+            "converged": isinstance(case.outcome, FilmSolution),
             **dict.fromkeys(figures, np.nan),
             **_figures(model, case),
             "flags": ";".join(flags(case.outcome)),
@@ -113,12 +98,12 @@ def points_table(model: Model, cases: Sequence[Case]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _figures(model: Model, case: Case) -> dict[str, Any]:
+def _figures(model: SealModel, case: SolvedPoint) -> dict[str, Any]:
     solution, back = case.outcome, case.way_back
     if isinstance(solution, str):
         return {}
     duration = (model.settings.stroke or np.nan) / abs(case.point.speed)
-    net = solution.flow + back.flow if isinstance(back, Solution) else np.nan
+    net = solution.flow + back.flow if isinstance(back, FilmSolution) else np.nan
     if net < 0 and (model.settings.position == "rod" or model.seal.properties.starved):
         # A rod brings back no more oil than it took out.
         net = 0.0
@@ -134,16 +119,16 @@ def _figures(model: Model, case: Case) -> dict[str, Any]:
     } | {f"interlip_{n}_MPa": value / 1e6 for n, value in enumerate(solution.cavities, start=1)}
 
 
-def _lips(cases: Sequence[Case]) -> list[tuple[int, int, Any]]:
+def _lips(cases: Sequence[SolvedPoint]) -> list[tuple[int, int, Any]]:
     return [
         (point, number, lip)
         for point, case in enumerate(cases, start=1)
-        if isinstance(case.outcome, Solution)
+        if isinstance(case.outcome, FilmSolution)
         for number, lip in enumerate(case.outcome.lips, start=1)
     ]
 
 
-def lips_table(cases: Sequence[Case]) -> pd.DataFrame:
+def lips_table(cases: Sequence[SolvedPoint]) -> pd.DataFrame:
     rows = [
         (
             point,
@@ -162,7 +147,35 @@ def lips_table(cases: Sequence[Case]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_LIP_COLUMNS)
 
 
-def distributions_table(cases: Sequence[Case]) -> pd.DataFrame:
+def point_records(points: pd.DataFrame, lips: pd.DataFrame) -> list[dict[str, Any]]:
+    """The points for JSON. Each has its lips and cavities as lists, and None in place of NaN."""
+    lips_by_point: dict[int, list[dict[str, Any]]] = {}
+    for lip in lips.to_dict("records"):
+        lips_by_point.setdefault(lip.pop("point"), []).append(lip)
+    records = []
+    for row in points.drop(columns="format_version").to_dict("records"):
+        cavities = [row.pop(key) for key in list(row) if key.startswith("interlip_")]
+        own_lips = lips_by_point.get(row["point"], [])
+        record = {key: None if pd.isna(value) else value for key, value in row.items()}
+        record["interlip_MPa"] = cavities[: len(own_lips) - 1] if own_lips else None
+        record["lips"] = own_lips
+        records.append(record)
+    return records
+
+
+def sweep_warnings(
+    model: SealModel, cases: Sequence[SolvedPoint], points: pd.DataFrame
+) -> list[str]:
+    """The model's own warnings, one for each flag, and one for each reason of a failure."""
+    reasons = sorted({case.outcome for case in cases if isinstance(case.outcome, str)})
+    return [
+        *model.warnings,
+        *flag_warnings(points["flags"]),
+        *(f"Where it did not converge, {reason}." for reason in reasons),
+    ]
+
+
+def distributions_table(cases: Sequence[SolvedPoint]) -> pd.DataFrame:
     lips = _lips(cases)
     if not lips:
         return pd.DataFrame(columns=["point", "lip", *_DISTRIBUTIONS])

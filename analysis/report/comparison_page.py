@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.comparison.table import Compared
+from analysis.comparison.table import ComparedPoints
 from analysis.points.levels import pressure_levels, speed_levels, temperature_levels
 from analysis.report import style, tables
 from analysis.report.page import Listing, Parts, Section, render_page
@@ -38,7 +38,7 @@ _HEADINGS = {
 }
 
 
-def render_comparison(compared: Compared, version: str) -> str:
+def render_comparison(compared: ComparedPoints, version: str) -> str:
     return render_page(
         "models.html",
         title="Measured, calculated and modelled friction",
@@ -55,12 +55,12 @@ def render_comparison(compared: Compared, version: str) -> str:
     )
 
 
-def comparison_section(compared: Compared, with_notes: bool = False) -> Section:
+def comparison_section(compared: ComparedPoints, with_notes: bool = False) -> Section:
     notes = compared.warnings[int(compared.simulated) :] if with_notes else []
     return Section("Comparison with the EHL model", [*notes, *_parts(compared, with_notes)])
 
 
-def _parts(compared: Compared, folded: bool) -> Parts:
+def _parts(compared: ComparedPoints, folded: bool) -> Parts:
     table = compared.table
     main = table[compared.main]
     levels = {

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.contact.solver import Solved
+from analysis.contact.solver import SolvedRing
 from analysis.contact.tables import lips_table
 from analysis.report import contact_plots as plots
 from analysis.report import tables
@@ -24,7 +24,9 @@ _POINTS = _LOAD | {
 _LIPS = {"lip": "Lip", "length_mm": "Length (mm)", "peak_MPa": "Peak (MPa)"} | _LOAD
 
 
-def render_contact(states: Sequence[Solved], summary: Mapping[str, Any], model_text: str) -> str:
+def render_contact(
+    states: Sequence[SolvedRing], summary: Mapping[str, Any], model_text: str
+) -> str:
     """`states` rise in pressure, and start with the fitted ring at no pressure."""
     sealed, points = {"pressure_MPa": "Sealed pressure (MPa)"}, summary["points"]
     listings: list[Any] = [
@@ -60,7 +62,7 @@ def render_contact(states: Sequence[Solved], summary: Mapping[str, Any], model_t
     )
 
 
-def _sections(states: Sequence[Solved]) -> Parts:
+def _sections(states: Sequence[SolvedRing]) -> Parts:
     yield picture(
         partial(plots.free_section, solved=states[0]),
         "The free ring and its mesh, over its groove. The sealed side is on the left, and the "
@@ -73,7 +75,7 @@ def _sections(states: Sequence[Solved]) -> Parts:
     )
 
 
-def _pressures(states: Sequence[Solved]) -> Iterator[Any]:
+def _pressures(states: Sequence[SolvedRing]) -> Iterator[Any]:
     yield picture(
         partial(plots.pressures, states=states), "Contact pressure on the sliding surface."
     )

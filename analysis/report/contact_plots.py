@@ -8,8 +8,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from analysis.contact.solver import Solved
-from analysis.contact.surface import edge_nodes
+from analysis.contact.fluid_load import edge_nodes
+from analysis.contact.solver import SolvedRing
 from analysis.report import style
 from daq.arrays import Array
 
@@ -17,13 +17,13 @@ _QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
 _STEEL = "#c9ced6"
 
 
-def _on_paper(solved: Solved, points: Array) -> Array:
+def _on_paper(solved: SolvedRing, points: Array) -> Array:
     """mm from the groove's upstream wall, and the radius in mm."""
-    return np.asarray(abs(points) * [-1e3, 1e3] + [solved.body.seal.groove_width * 1e3, 0])
+    return np.asarray(abs(points) * [-1e3, 1e3] + [solved.body.ring.groove_width * 1e3, 0])
 
 
-def _groove(axes: Axes, solved: Solved, shown: Array) -> None:
-    corners = _on_paper(solved, solved.body.seal.walls.reshape(2, 2))
+def _groove(axes: Axes, solved: SolvedRing, shown: Array) -> None:
+    corners = _on_paper(solved, solved.body.ring.walls.reshape(2, 2))
     (left, bottom), (right, sliding) = corners
     both = np.vstack([corners, shown])
     margin = 0.06 * np.ptp(both, axis=0).min()
@@ -35,14 +35,14 @@ def _groove(axes: Axes, solved: Solved, shown: Array) -> None:
     axes.grid(False)
 
 
-def _panel_height(solved: Solved, per_row: int) -> float:
-    seal = solved.body.seal
+def _panel_height(solved: SolvedRing, per_row: int) -> float:
+    ring = solved.body.ring
     return (
-        float(np.clip(0.8 * style.WIDTH / per_row * seal.depth / seal.groove_width, 1.2, 3.4)) + 0.8
+        float(np.clip(0.8 * style.WIDTH / per_row * ring.depth / ring.groove_width, 1.2, 3.4)) + 0.8
     )
 
 
-def free_section(figure: Figure, solved: Solved) -> None:
+def free_section(figure: Figure, solved: SolvedRing) -> None:
     mesh = solved.body.mesh
     axes = style.panels(figure, 1, height=_panel_height(solved, 1))[0]
     nodes = _on_paper(solved, mesh.nodes)
@@ -51,7 +51,7 @@ def free_section(figure: Figure, solved: Solved) -> None:
     axes.triplot(*nodes.T, mesh.triangles[:, :3], color=style.BLUE, linewidth=0.3)
 
 
-def stresses(figure: Figure, states: Sequence[Solved]) -> None:
+def stresses(figure: Figure, states: Sequence[SolvedRing]) -> None:
     height = _panel_height(states[0], min(len(states), 2))
     for axes, solved in zip(style.panels(figure, len(states), height=height), states, strict=True):
         mesh, state = solved.body.mesh, solved.loaded.state
@@ -78,11 +78,11 @@ def stresses(figure: Figure, states: Sequence[Solved]) -> None:
     figure.set_dpi(150)
 
 
-def pressures(figure: Figure, states: Sequence[Solved]) -> None:
+def pressures(figure: Figure, states: Sequence[SolvedRing]) -> None:
     axes = style.panels(figure, 1, height=3.6)[0]
     for solved, colour in zip(states, style.colours(len(states)), strict=True):
         for lip in solved.lips:
-            x = (lip.x + solved.body.seal.groove_width) * 1e3
+            x = (lip.x + solved.body.ring.groove_width) * 1e3
             label = f"{solved.sealed / 1e6:g} MPa" if lip is solved.lips[0] else None
             axes.plot(x, lip.pressure / 1e6, color=colour, label=label)
     axes.set(xlabel="Along the groove (mm)", ylabel="Contact pressure (MPa)")
@@ -90,7 +90,7 @@ def pressures(figure: Figure, states: Sequence[Solved]) -> None:
     style.side_legend(axes, "Sealed")
 
 
-def trends(figure: Figure, states: Sequence[Solved]) -> None:
+def trends(figure: Figure, states: Sequence[SolvedRing]) -> None:
     lengths, means, stress = style.panels(figure, 3, per_row=3, height=2.8)
     sealed = [solved.sealed / 1e6 for solved in states]
     most = max(len(solved.lips) for solved in states)
@@ -98,7 +98,7 @@ def trends(figure: Figure, states: Sequence[Solved]) -> None:
         own = [each.lips[index].length if index < len(each.lips) else np.nan for each in states]
         lengths.plot(sealed, np.array(own) * 1e3, "o-", color=colour, label=f"Lip {index + 1}")
     lengths.legend()
-    width = states[0].body.seal.width
+    width = states[0].body.ring.width
     loads = np.array([sum(lip.line_load for lip in solved.lips) for solved in states])
     means.plot(sealed, loads / width / 1e6, "o-", color=style.BLUE)
     means.plot(sealed, sealed, "--", color=style.GREY, label="Sealed pressure")

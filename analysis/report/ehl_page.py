@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.ehl.model_file import Model
-from analysis.ehl.solution import Solution
-from analysis.ehl.tables import Case
+from analysis.ehl.conditions import SolvedPoint
+from analysis.ehl.model_file import SealModel
+from analysis.ehl.solution import FilmSolution
 from analysis.report import ehl_plots, style, tables
 from analysis.report.ehl_plots import AXES
 from analysis.report.page import Listing, Parts, Section, render_page
@@ -33,8 +33,8 @@ _LEAKAGE = {
 
 
 def render_ehl(
-    model: Model,
-    cases: Sequence[Case],
+    model: SealModel,
+    cases: Sequence[SolvedPoint],
     points: pd.DataFrame,
     fits: pd.DataFrame | None,
     summary: Mapping[str, Any],
@@ -112,7 +112,7 @@ def _sweeps(rows: pd.DataFrame) -> Iterator[style.Picture]:
         )
 
 
-def _distributions(rows: pd.DataFrame, cases: Sequence[Case]) -> Iterator[style.Picture]:
+def _distributions(rows: pd.DataFrame, cases: Sequence[SolvedPoint]) -> Iterator[style.Picture]:
     for free in [[column] for column in _varied(rows)] or [[]]:
         series, held = _cut(rows, free)
         series = series[series["converged"]].sort_values([*free, "point"])
@@ -120,7 +120,7 @@ def _distributions(rows: pd.DataFrame, cases: Sequence[Case]) -> Iterator[style.
         solutions = {
             "".join(f"{row[column]:g} {AXES[column][1]}" for column in free): outcome
             for row in series.iloc[drawn].to_dict("records")
-            if isinstance(outcome := cases[row["point"] - 1].outcome, Solution)
+            if isinstance(outcome := cases[row["point"] - 1].outcome, FilmSolution)
         }
         if solutions:
             yield style.picture(

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.ehl.solution import Solution
+from analysis.ehl.solution import FilmSolution
 from analysis.report import style
 
 AXES = {
@@ -28,7 +28,7 @@ def _label(column: str) -> str:
     return "{} ({})".format(*AXES[column])
 
 
-def distributions(figure: Figure, solutions: Mapping[str, Solution]) -> None:
+def distributions(figure: Figure, solutions: Mapping[str, FilmSolution]) -> None:
     """A column for each lip: pressures, film and fill, with a colour for each solution."""
     count = min(max(len(solution.lips) for solution in solutions.values()), MOST_LIPS_DRAWN)
     figure.set_size_inches(style.WIDTH, 6.6)

@@ -8,16 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from analysis.comparison.table import COMPARISON_FORMAT_VERSION, Compared, Options, compare_points
+from analysis.comparison.table import (
+    COMPARISON_FORMAT_VERSION,
+    ComparedPoints,
+    ComparisonOptions,
+    compare_points,
+)
 from analysis.ehl.model_file import load_model
 from analysis.fitting.coefficients import FITS
 from analysis.results.summary import plain
-from analysis.results.table_files import read_coefficients, read_points, write_csv
+from analysis.results.table_files import write_csv
 from daq import units
-from daq.errors import InputError, located
-from daq.readers.typed import read_typed
+from daq.errors import InputError
 from sealrig.jobs import arguments
 from sealrig.jobs.arguments import FilePath
+from sealrig.jobs.measured_tables import measured_tables
 from sealrig.jobs.output import check_free, staged
 from sealrig.jobs.progress import Report, reporting
 from sealrig.jobs.results import Results
@@ -29,9 +34,21 @@ COMPARISON_FILES = ("comparison.csv", "comparison.json", "comparison.html")
 
 
 class Comparison:
-    """`points` has the columns of comparison.csv, and `summary` is comparison.json."""
+    """Measured, calculated and modelled friction at each point of a test, as `compare` gives it.
 
-    def __init__(self, compared: Compared) -> None:
+    Attributes
+    ----------
+    points : pandas.DataFrame
+        A row for each measured point, as in comparison.csv. It has the forces `measured_N`,
+        `calculated_N` and `ehl_N`, and their deviations from the measurement in percent. A
+        calibration adds `calibrated_N` and `held_out_N`.
+    warnings : list of str
+        The assumptions made, and the doubts about the measurement and the models.
+    summary : dict
+        What comparison.json holds: the points, the RMS deviations and the calibration.
+    """
+
+    def __init__(self, compared: ComparedPoints) -> None:
         self._compared = compared
         self.points: pd.DataFrame = compared.table
         self.warnings: list[str] = compared.warnings
@@ -40,7 +57,9 @@ class Comparison:
                 "format_version": COMPARISON_FORMAT_VERSION,
                 "sealrig_version": version("sealrig"),
                 "simulated": compared.simulated,
-                "models": [{"name": s.model.name, "count": s.count} for s in compared.seals],
+                "models": [
+                    {"name": seal.model.name, "count": seal.count} for seal in compared.seals
+                ],
                 "fit": compared.options.fit,
                 "calibrated": compared.calibration is not None,
                 "calibration": compared.calibration,
@@ -54,7 +73,20 @@ class Comparison:
         return f"<sealrig.Comparison: {len(self.points)} points, {len(self.warnings)} warnings>"
 
     def save(self, out: FilePath, *, overwrite: bool = False) -> None:
-        """Write comparison.csv, comparison.json and comparison.html into the folder `out`."""
+        """Write comparison.csv, comparison.json and comparison.html into a folder.
+
+        Parameters
+        ----------
+        out : str or path
+            The folder, which is made if need be.
+        overwrite : bool
+            Whether to replace an earlier comparison in it.
+
+        Raises
+        ------
+        InputError
+            If the folder already holds a comparison and `overwrite` is false, or cannot be written.
+        """
         from analysis.report.comparison_page import render_comparison
 
         with staged(Path(out), COMPARISON_FILES, overwrite) as folder:
@@ -77,19 +109,57 @@ def compare(
     overwrite: bool = False,
     progress: bool | Report = True,
 ) -> Comparison:
-    """Hold the results of `analyze` or `fit`, or their folder, against the sum of seal models.
+    """Compare a test's friction with the hyperbola calculation and the mixed-EHL model.
 
-    `calibrate` identifies the asperity friction coefficient from the measurement, and
-    `calibrate_roughness` the roughness as well. Files are written only if `out` names a folder.
+    Parameters
+    ----------
+    results : Results, str or path
+        What `analyze` or `fit` returned, the folder that it wrote, or a table of points.
+    model : str, path or list of them
+        A seal model file for each seal whose friction is in the measurement. Their friction is
+        summed.
+    fit : str
+        The hyperbola that gives the calculated friction: "envelope" or "least-squares".
+    calibrate : bool
+        Whether to fit the models' asperity friction coefficient to the measurement.
+    calibrate_roughness : bool
+        Whether to fit their roughness as well. It is kept as given if the data cannot tell it.
+    back_pressure : str, optional
+        For a rod seal beside the tested piston seal: the gauge pressure on the rod side while
+        that is the low side, such as "0.5 MPa". By default it is the lowest in that seal's profile.
+    out : str or path, optional
+        A folder for the comparison. Without it, no file is written.
+    overwrite : bool
+        Whether to replace an earlier comparison in `out`.
+    progress : bool or callable
+        Whether to show a progress bar, or a function that takes a label and the share done.
+
+    Returns
+    -------
+    Comparison
+        The three forces at each point. A point outside a model's pressures has no `ehl_N`.
+
+    Raises
+    ------
+    InputError
+        If the results, a model or an argument is wrong, every point is outside a model's
+        pressures, the points allow no calibration, or `out` already holds a comparison.
+
+    Notes
+    -----
+    The model is that of `ehl`. A calibration is a least-squares fit on relative errors, and is
+    judged by the points that are left out of it in turn. See docs/ehl.md.
     """
-    low_side = arguments.not_negative("back pressure", back_pressure, units.PRESSURE)
-    options = Options(
-        arguments.choice("fit", fit, FITS),
-        calibrate,
-        calibrate_roughness,
-        None if back_pressure is None else low_side,
+    low_side = None
+    if back_pressure is not None:
+        low_side = arguments.not_negative("back pressure", back_pressure, units.PRESSURE)
+    options = ComparisonOptions(
+        fit=arguments.choice("fit", fit, FITS),
+        calibrate=calibrate,
+        calibrate_roughness=calibrate_roughness,
+        back_pressure=low_side,
     )
-    points, coefficients = _tables(results)
+    points, coefficients = measured_tables(results)
     models = [load_model(path) for path in arguments.paths(model)]
     if not models:
         raise InputError("no seal model was given. Name one with --model.")
@@ -111,30 +181,3 @@ def compare_for_report(
 
     comparison = compare(results, model, progress=progress)
     return comparison, [comparison_section(comparison._compared, with_notes=True)]
-
-
-def _forces(source: Path | pd.DataFrame) -> pd.DataFrame:
-    points = read_points(source).dropna(subset=["friction", "speed"])
-    if points.empty:
-        raise InputError("no point has both a speed and a friction force. Add those columns.")
-    return points
-
-
-def _tables(results: FilePath | Results) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    if isinstance(results, Results):
-        with located("the results"):
-            fitted = None if results.coefficients.empty else read_coefficients(results.coefficients)
-            return _forces(results.points), fitted
-    given = Path(results)
-    source = given if given.is_file() else given / "points.csv"
-    if not source.is_file():
-        raise InputError(
-            f"{given}: there is no points.csv. Give a folder that analyze or fit has written."
-        )
-    with located(source):
-        points = _forces(source)
-    table = source.with_name("coefficients.csv")
-    with located(table):
-        present = source.name == "points.csv" and table.exists()
-        filled = present and read_typed(table, "pressure").rows
-        return points, read_coefficients(table) if filled else None

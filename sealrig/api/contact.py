@@ -1,70 +1,79 @@
 """A seal's static contact, from its section."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from analysis.contact import findings, tables
-from analysis.contact.loading import Stalled
-from analysis.contact.solver import Solved, Solver, check_pressure
+from analysis.contact import diagnostics, tables
+from analysis.contact.series import PressureSeries, solve_series
+from analysis.contact.solver import RingSolver
 from analysis.ehl.model_file import Drawing, load_drawing
-from daq import units
 from daq.arrays import Array
-from daq.errors import InputError, located
-from sealrig.api.ehl import listed_items
-from sealrig.jobs import arguments
+from daq.errors import located
 from sealrig.jobs.arguments import FilePath
+from sealrig.jobs.model_arguments import section_pressures
 from sealrig.jobs.output import check_free, staged
 from sealrig.jobs.progress import Report, reporting
 
 CONTACT_FILES = (
-    *("contact.csv", "contact_lips.csv", "profile.csv", "compliance.csv"),
-    *("contact.json", "contact.html"),
+    "contact.csv",
+    "contact_lips.csv",
+    "profile.csv",
+    "compliance.csv",
+    "contact.json",
+    "contact.html",
 )
-MOST_PRESSURES = 200
 
 
 class StaticContact:
-    """The tables as DataFrames, with the columns of their CSV files, and the summary."""
+    """The contact of a seal with its sliding surface, as `contact` calculates it.
 
-    def __init__(
-        self,
-        drawing: Drawing,
-        pressures: Sequence[float],
-        fitted: Solved,
-        states: Sequence[Solved],
-        failure: Stalled | None,
-    ) -> None:
-        self._drawing, self._fitted, self._states = drawing, fitted, states
-        solved = dict(zip(pressures, states, strict=False))
-        points = [tables.point(sealed, solved.get(sealed)) for sealed in pressures]
+    The tables have the columns of their CSV files, and a column's name ends in its unit. All
+    pressures and forces include the fluid's pressure.
+
+    Attributes
+    ----------
+    points : pandas.DataFrame
+        A row for each sealed pressure, as in contact.csv: normal force, line load, mean sealing
+        pressure, greatest stress and flags. The figures are NaN where `converged` is false.
+    lips : pandas.DataFrame
+        A row for each lip at each solved pressure, as in contact_lips.csv.
+    profile : pandas.DataFrame
+        The contact pressure along the lips, as in profile.csv.
+    compliance : list of numpy.ndarray
+        A matrix in mm/MPa for each solved pressure, over that pressure's rows of `profile`.
+    warnings : list of str
+        What to know before trusting the figures.
+    summary : dict
+        What contact.json holds. The figures of a single pressure stand at the top level too.
+    """
+
+    def __init__(self, drawing: Drawing, series: PressureSeries) -> None:
+        self._drawing = drawing
+        self._fitted = series.fitted
+        self._states = series.states
+        points = tables.point_records(series)
         self.points: pd.DataFrame = tables.points_table(points)
         self.lips: pd.DataFrame = tables.lips_table(points)
-        self.profile: pd.DataFrame = tables.profile_table(states)
-        self.warnings: list[str] = [*drawing.warnings, *findings.state_warnings(states)]
-        reached = pressures[-1]
-        if failure:
-            reached = (failure.reached or fitted.loaded).sealed
-            self.warnings.append(
-                f"There are no figures from {pressures[len(states)] / 1e6:g} MPa up: "
-                f"{findings.describe(failure, drawing.seal)}."
-            )
-        seal = drawing.seal
-        self.summary: dict[str, Any] = (points[0] if len(points) == 1 else {}) | {
+        self.profile: pd.DataFrame = tables.profile_table(series.states)
+        self.warnings: list[str] = [*drawing.warnings, *series.warnings]
+        ring = drawing.ring
+        single_point = points[0] if len(points) == 1 else {}
+        self.summary: dict[str, Any] = single_point | {
             "format_version": tables.CONTACT_FORMAT_VERSION,
             "sealrig_version": version("sealrig"),
             "model": drawing.name,
-            "converged": failure is None,
-            "reached_MPa": reached / 1e6,
-            "squeeze_percent": 100 * seal.squeeze,
-            "stretch_percent": 100 * seal.stretch + 0.0,
-            "fill_percent": 100 * seal.fill,
-            "width_mm": seal.width * 1e3,
-            "elements": len(fitted.body.mesh.triangles),
+            "converged": series.failure is None,
+            "reached_MPa": series.reached / 1e6,
+            "squeeze_percent": 100 * ring.squeeze,
+            "stretch_percent": 100 * ring.stretch + 0.0,  # Adding zero turns −0 into 0.
+            "fill_percent": 100 * ring.fill,
+            "width_mm": ring.width * 1e3,
+            "elements": len(series.fitted.body.mesh.triangles),
             "warnings": self.warnings,
             "points": points,
         }
@@ -80,7 +89,20 @@ class StaticContact:
         return [solved.compliance * 1e9 for solved in self._states]
 
     def save(self, out: FilePath, *, overwrite: bool = False) -> None:
-        """Write the tables, contact.json and contact.html into the folder `out`."""
+        """Write the tables, contact.json and contact.html into a folder.
+
+        Parameters
+        ----------
+        out : str or path
+            The folder, which is made if need be.
+        overwrite : bool
+            Whether to replace earlier results in it.
+
+        Raises
+        ------
+        InputError
+            If the folder already holds such results and `overwrite` is false, or cannot be written.
+        """
         from analysis.report.contact_page import render_contact
         from analysis.results.table_files import write_csv
 
@@ -106,43 +128,50 @@ def contact(
     overwrite: bool = False,
     progress: bool | Report = True,
 ) -> StaticContact:
-    """Solve the [section] of a seal model at each sealed pressure, from the lowest up.
+    """Calculate a seal's static contact pressure from its section, by finite elements.
 
-    Where a solve fails, `summary["converged"]` is false, and that pressure and all above it have
-    no figures. Files are written only if `out` names a folder.
+    Parameters
+    ----------
+    model : str or path
+        The seal model, a TOML file with a [section] table.
+    pressure : str or list of str
+        The sealed pressures as gauge pressures, such as "4 MPa" or "0MPa,4MPa,8MPa". There may be
+        200 of them, from 0 to 200 MPa. They are solved from the lowest up.
+    out : str or path, optional
+        A folder for the results. Without it, no results are written.
+    overwrite : bool
+        Whether to replace earlier results in `out`.
+    progress : bool or callable
+        Whether to show a progress bar, or a function that takes a label and the share done.
+
+    Returns
+    -------
+    StaticContact
+        The tables and the summary. Where a solve fails, `summary["converged"]` is false, and
+        that pressure and all above it have no figures.
+
+    Raises
+    ------
+    InputError
+        If the model or a pressure is wrong, the ring cannot be fitted into its groove, or `out`
+        already holds results.
+
+    Notes
+    -----
+    The ring is axisymmetric Mooney–Rivlin rubber between rigid, frictionless walls. Solved states
+    are kept in the user's cache folder. docs/contact.md gives the method and its verification.
     """
-    drawing, pressures = load_drawing(Path(model)), _pressures(pressure)
+    drawing = load_drawing(Path(model))
+    pressures = section_pressures(pressure)
     if out is not None:
         check_free(Path(out), CONTACT_FILES, overwrite)
-    states: list[Solved] = []
-    failure = None
     with reporting(progress) as report:
-
-        def reached(sealed: float) -> None:
-            if not states or sealed > states[-1].sealed:
-                report(f"Solved the section at {sealed / 1e6:.3g} MPa", sealed / pressures[-1])
-
         report("Meshing and squeezing the section", 0.0)
-        solver = Solver(drawing.seal)
+        solver = RingSolver(drawing.ring)
         with located(f"{drawing.path}: section"):
-            fitted = findings.fitted(solver)
-        try:
-            for sealed in pressures:
-                states.append(solver.at(sealed, reached))
-        except Stalled as stalled:
-            failure = stalled
-        results = StaticContact(drawing, pressures, fitted, states, failure)
+            fitted = diagnostics.fitted(solver)
+        results = StaticContact(drawing, solve_series(solver, fitted, pressures, report))
         if out is not None:
             report("Writing the report", 0.5)
             results.save(out, overwrite=overwrite)
     return results
-
-
-def _pressures(given: str | Iterable[str]) -> list[float]:
-    items = listed_items(given)
-    # Rounded, so that 1 MPa and 10 bar are one pressure.
-    values = {round(arguments.not_negative("pressure", item, units.PRESSURE), 3) for item in items}
-    if not 0 < len(values) <= MOST_PRESSURES:
-        raise InputError(f"pressure: give 1 to {MOST_PRESSURES} values, such as 0MPa,4MPa,8MPa.")
-    check_pressure(max(values))
-    return sorted(value + 0.0 for value in values)

@@ -10,6 +10,7 @@ from daq import units
 from daq.errors import InputError, located
 
 FilePath: TypeAlias = str | os.PathLike[str]
+Listed: TypeAlias = str | Iterable[str]
 NO_FILE = "no file was given. Name at least one."
 
 
@@ -40,10 +41,16 @@ def not_negative(name: str, text: str | None, kind: units.Kind) -> float:
         return value
 
 
-def listed(name: str, texts: str | Iterable[str], kind: units.Kind) -> list[float]:
-    """Several quantities, as a list or as one text like "4MPa,8MPa"."""
-    texts = [texts] if isinstance(texts, str) else texts
-    return [quantity(name, item, kind) for text in texts for item in units.split_list(text)]
+def items(given: Listed) -> list[str]:
+    """The single values in a list of texts, or in one text like "4MPa,8MPa"."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return units.split_list(given)
+    return [item for text in given for item in units.split_list(text)]
+
+
+def listed(name: str, given: Listed, kind: units.Kind) -> list[float]:
+    """Several quantities above zero, in SI."""
+    return [quantity(name, item, kind) for item in items(given)]
 
 
 def factor(name: str, value: float | None) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from analysis.contact.rubber import Rubber
 from analysis.contact.sections import SectionTable
-from analysis.contact.solver import Solver
+from analysis.contact.solver import RingSolver
 
 EXAMPLES = Path(__file__).parents[3] / "rig_configs" / "sections"
 NITRILE = Rubber(1.87e6, 0.47e6, 2e6 / 0.0008547)
@@ -21,11 +21,11 @@ def seal(section, diameter, position="piston", density=0.5, rubber=NITRILE):
         for key, value in section.items()
     }
     table = SectionTable.model_validate(table | {"mesh_density": density})
-    return table.seal(diameter / 1e3, position, rubber)
+    return table.ring(diameter / 1e3, position, rubber)
 
 
 def solver(*arguments, **options):
-    return Solver(seal(*arguments, **options))
+    return RingSolver(seal(*arguments, **options))
 
 
 def example(folder, name="o-ring", density=0.4, **changes):

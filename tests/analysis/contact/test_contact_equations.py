@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from section_cases import DAS, NITRILE, O_RING, seal
 
-from analysis.contact import elements, outline, surface
+from analysis.contact import elements, fluid_load, outline
 from analysis.contact.folds import Folds
 from analysis.contact.mesh import mesh_outline
-from analysis.contact.sizing import element_sizes
+from analysis.contact.mesh_sizes import element_sizes
 
 TRIANGLE = np.array([[[0, 5], [1, 5], [0.2, 6], [0.5, 4.95], [0.6, 5.5], [0.1, 5.5]]])
 
@@ -53,13 +53,13 @@ def test_fluid_all_round_a_ring_pushes_it_inward_by_pressure_times_area():
     angles = -np.linspace(0, 2 * np.pi, 80, endpoint=False)
     rim = np.column_stack([np.cos(angles), 7 + np.sin(angles)])
     pressures = np.full(40, 3.0)
-    assert surface.fluid_force(rim, pressures).sum(0) == pytest.approx([0, -3 * np.pi], abs=1e-4)
+    assert fluid_load.fluid_force(rim, pressures).sum(0) == pytest.approx([0, -3 * np.pi], abs=1e-4)
     matrix = np.zeros((160, 160))
-    unknowns = (2 * surface.edge_nodes(80)[..., None] + [0, 1]).reshape(-1, 6)
+    unknowns = (2 * fluid_load.edge_nodes(80)[..., None] + [0, 1]).reshape(-1, 6)
     np.add.at(
-        matrix, (unknowns[..., None], unknowns[:, None]), surface.fluid_stiffness(rim, pressures)
+        matrix, (unknowns[..., None], unknowns[:, None]), fluid_load.fluid_stiffness(rim, pressures)
     )
-    expected = -differences(lambda each: surface.fluid_force(each, pressures).ravel(), rim)
+    expected = -differences(lambda each: fluid_load.fluid_force(each, pressures).ravel(), rim)
     assert matrix == pytest.approx(expected, abs=1e-6)
 
 

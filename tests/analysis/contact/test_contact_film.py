@@ -8,7 +8,7 @@ import pytest
 from section_cases import example
 
 import sealrig
-from analysis.ehl.cavities import Search
+from analysis.ehl.cavities import CavitySearch
 from analysis.ehl.model_file import load_drawing
 
 FORMATS = Path(__file__).parents[2] / "formats"
@@ -52,7 +52,7 @@ def test_section_and_film_agree_on_the_cavities(tmp_path):
 
 
 def settled(film, limit=np.inf):
-    search, assumed = Search(tolerance=1e4, reach=1e6), np.array([2e6, 1e6])
+    search, assumed = CavitySearch(tolerance=1e4, reach=1e6), np.array([2e6, 1e6])
     for _ in range(20):
         asked = search.next(assumed, film(assumed), 100.0)
         if asked is None:
@@ -70,7 +70,7 @@ def test_the_search_does_not_stop_short_where_the_film_follows_the_section():
 
 
 def test_a_section_of_the_first_format_is_read():
-    ring = load_drawing(FORMATS / "seal-section-1.toml").seal
+    ring = load_drawing(FORMATS / "seal-section-1.toml").ring
     assert (ring.stretch, ring.squeeze, ring.width) == pytest.approx((0, 1 - 3 / 3.3, 3e-3))
     assert (ring.diameter, ring.rubber.shear, ring.rubber.bulk) == pytest.approx(
         (0.036, 3.12e6, 2e9)

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from section_cases import DAS, NITRILE, O_RING, solver
 
 from analysis.contact import outline
-from analysis.contact.seal import BOTTOM, DOWNSTREAM, SLIDING
+from analysis.contact.ring import BOTTOM, DOWNSTREAM, SLIDING
 
 SHEAR, BULK = NITRILE.shear, NITRILE.bulk
 PLANE_MODULUS = 4 * SHEAR * (3 * BULK + SHEAR) / (3 * BULK + 4 * SHEAR)

@@ -13,12 +13,12 @@ from pytest import approx
 
 import sealrig
 from analysis.ehl import coupling, workers
-from analysis.ehl.compliance import HalfSpace, Local, Matrix
-from analysis.ehl.coupling import Seal, solve
+from analysis.ehl.compliance import HalfSpace, LocalCompliance, MatrixCompliance
+from analysis.ehl.coupling import LubricatedSeal, solve
 from analysis.ehl.model_file import load_model
-from analysis.ehl.problem import Point
+from analysis.ehl.problem import OperatingPoint
 from analysis.ehl.profile import Profiles
-from analysis.ehl.static import Contact, Lip, NotConverged
+from analysis.ehl.static_contact import Contact, Lip, NotConverged
 from analysis.ehl.sweep import solve_batch, sweep
 
 SEAL = load_model(EXAMPLES / "three-lip.toml").seal
@@ -26,13 +26,13 @@ S = np.linspace(0, 1, 31)
 ARCH = 4 * S * (1 - S)
 
 
-@pytest.mark.parametrize("compliance", [Local(1e-10), HalfSpace(1.86e7)])
+@pytest.mark.parametrize("compliance", [LocalCompliance(1e-10), HalfSpace(1.86e7)])
 @pytest.mark.parametrize("count", [1, 3])
 def test_corners_converge_with_edges_that_fall_to_zero(compliance, count):
     for sealed, speed, sigma in product((2e6, 16e6), (-0.5, -0.01, 0.01, 0.5), (0.3e-6, 1.4e-6)):
         lips = (Lip(S * 1.5e-3, (sealed + 6e6) * np.sqrt(ARCH)),) * count
         seal = replace(SEAL, provider=Profiles({sealed: Contact(lips, compliance)}))
-        found, _ = solve(seal, Point(sealed, speed, sigma, 0.0387))
+        found, _ = solve(seal, OperatingPoint(sealed, speed, sigma, 0.0387))
         assert found.friction > 0 and not found.blown_open
         assert [lip.flow for lip in found.lips] == approx([found.flow] * count, rel=1e-6, abs=0)
         for lip in found.lips:
@@ -116,14 +116,18 @@ def test_a_lip_snaps_open_once_its_cavity_outgrows_its_edge():
     grids, lengths = [S] * 3, [lip.length for lip in lips]
     x = np.concatenate([lip.x + 2.5e-3 * number for number, lip in enumerate(lips)])
     body = np.exp(-abs(x - x[:, None]) / 3e-3) * np.repeat(lengths, 31) / 30 / 3.7e7
-    matrix = Matrix(lips, HalfSpace(1.86e7).on(grids, lengths) + body)
+    matrix = MatrixCompliance(lips, HalfSpace(1.86e7).on(grids, lengths) + body)
     seal = replace(SEAL, provider=Profiles({8.65e6: Contact(lips, matrix)}))
-    found = sweep(seal, [Point(8.65e6, v, 0.83e-6, 0.0387) for v in np.linspace(0.2, 0.5, 7)])
+    found = sweep(
+        seal, [OperatingPoint(8.65e6, v, 0.83e-6, 0.0387) for v in np.linspace(0.2, 0.5, 7)]
+    )
     assert all(len(each.lips[0].x) < 400 for each in found)
     assert abs(np.diff([each.cavities[0] for each in found])).max() > 1e6
 
 
-POINTS = [Point(p, v, 0.6e-6, 0.0387) for p, v in product((3e6, 9e6), (-0.3, -0.02, 0.05, 0.4))]
+POINTS = [
+    OperatingPoint(p, v, 0.6e-6, 0.0387) for p, v in product((3e6, 9e6), (-0.3, -0.02, 0.05, 0.4))
+]
 
 
 def test_warm_starts_change_no_result():
@@ -163,12 +167,14 @@ class Swelling:
         self.asked = (sealed, *(cavities or [0.0]), 0.0)
         ends = zip(self.asked, self.asked[1:], strict=False)
         lips = tuple(Lip(S * 1e-3, a + (b - a) * S + 5e6 * ARCH) for a, b in ends)
-        return Contact(lips, Local(1e-10), np.array(self.asked[1:-1]))
+        return Contact(lips, LocalCompliance(1e-10), np.array(self.asked[1:-1]))
 
 
 @pytest.mark.parametrize("speed", [-0.05, 0.05])
 def test_cavity_pressures_act_back_on_the_contact(speed):
     provider = Swelling()
-    found, _ = solve(Seal(SEAL.properties, provider), Point(6e6, speed, 0.6e-6, 0.0387))
+    found, _ = solve(
+        LubricatedSeal(SEAL.properties, provider), OperatingPoint(6e6, speed, 0.6e-6, 0.0387)
+    )
     assert found.cavities[0] > 1e6
     assert provider.asked[1] == approx(found.cavities[0], abs=4e4)

@@ -10,10 +10,10 @@ from scipy.stats import norm
 
 import sealrig
 from analysis.ehl import roughness
-from analysis.ehl.compliance import HalfSpace, Matrix
-from analysis.ehl.film import Chain, State
+from analysis.ehl.compliance import HalfSpace, MatrixCompliance
+from analysis.ehl.film import Chain, FilmState
 from analysis.ehl.newton import newton
-from analysis.ehl.static import Lip
+from analysis.ehl.static_contact import Lip
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_pocket_slider():
     chain = Chain(
         np.diff(x), nothing, film, nothing, nothing[1:], sigma, 1.0, 1.0, 0.01, 0, 1e5, 1e5
     )
-    state = newton(chain, State(nothing, nothing + 1, film, 0.0), 1e-8, most=400)
+    state = newton(chain, FilmState(nothing, nothing + 1, film, 0.0), 1e-8, most=400)
     assert state.pressure.max() == approx(9.808819e6, rel=0.002)
     assert state.flow == approx(5.229635e-7, rel=0.002)
     assert x[state.fill < 1][[0, -1]] == approx([2e-3, 3.611263e-3], rel=0.002)
@@ -143,6 +143,6 @@ def test_half_space_gives_the_hertzian_shape():
 def test_a_coarse_matrix_carries_over_to_a_fine_grid():
     coarse, fine = np.linspace(0, 1, 31) ** 1.4, np.linspace(0, 1, 151)
     body = HalfSpace(2e7)
-    matrix = Matrix((Lip(coarse * 2e-3, coarse),), body.on([coarse], [2e-3]))
+    matrix = MatrixCompliance((Lip(coarse * 2e-3, coarse),), body.on([coarse], [2e-3]))
     load = np.sin(np.pi * fine)
     assert matrix.on([fine], [2e-3]) @ load == approx(body.on([fine], [2e-3]) @ load, rel=0.01)

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from analysis.contact import outline as outlines
-from analysis.contact.mesh import GROWTH, Sizes
-from analysis.contact.seal import Seal
+from analysis.contact.mesh import GROWTH, ElementSizes
+from analysis.contact.ring import Ring
 
 _SAMPLES = 8000
 # Element sizes as shares of the root of the section's area, at the usual density.
@@ -19,14 +19,16 @@ Stretches = Iterable[tuple[float, float]]
 """From and to, as distances along the outline."""
 
 
-def element_sizes(seal: Seal, density: float, lips: Stretches = (), seats: Stretches = ()) -> Sizes:
+def element_sizes(
+    ring: Ring, density: float, lips: Stretches = (), seats: Stretches = ()
+) -> ElementSizes:
     """`lips` are known to touch the sliding surface, and `seats` the groove's bottom."""
-    outline = seal.outline
+    outline = ring.outline
     scale, known = np.sqrt(abs(outlines.area(outline))), outlines.stations(outline)
     stations = np.linspace(0, known[-1], _SAMPLES + 1)
     points = outlines.along(outline, stations[:-1])
     heading = outlines.sides(points) / (known[-1] / _SAMPLES)
-    top = points[:, 1].max() - max(0.18, 1.2 * seal.squeeze) * np.ptp(points[:, 1])
+    top = points[:, 1].max() - max(0.18, 1.2 * ring.squeeze) * np.ptp(points[:, 1])
     slides = (heading[:, 0] > 0.25) & (points[:, 1] > top)
 
     # Over a few samples, so that the slight kinks of a digitised outline do not count.
@@ -46,4 +48,6 @@ def element_sizes(seal: Seal, density: float, lips: Stretches = (), seats: Stret
     thrice = np.tile(sizes, 3)
     thrice = np.minimum.accumulate(thrice - ramp) + ramp
     thrice = np.minimum.accumulate((thrice + ramp)[::-1])[::-1] - ramp
-    return Sizes(stations, thrice[_SAMPLES : 2 * _SAMPLES + 1], _LARGEST * scale / density, growth)
+    return ElementSizes(
+        stations, thrice[_SAMPLES : 2 * _SAMPLES + 1], _LARGEST * scale / density, growth
+    )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.contact.body import Body
-from analysis.contact.loading import NO_EQUILIBRIUM, Loaded, Stalled, settle
+from analysis.contact.loading import NO_EQUILIBRIUM, LoadedRing, Stalled, settle
 from analysis.contact.newton import EXACT, ROUGH
 from analysis.contact.wetting import Wetting
 from daq.arrays import Array
@@ -20,13 +20,13 @@ Levels = Callable[[Wetting, float], Array]
 
 def _walk(
     body: Body,
-    loaded: Loaded,
+    loaded: LoadedRing,
     levels: Levels,
     distance: float,
     step: float,
     may_leak: bool,
     tolerance: float,
-) -> Loaded:
+) -> LoadedRing:
     """`distance` and the first `step` are in shear moduli."""
     while True:
         last = 1.3 * step >= distance
@@ -50,7 +50,7 @@ def _walk(
         step *= 2.0 if effort <= 3 else 1.4 if effort <= 6 else 0.8 if effort > 12 else 1.0
 
 
-def pressurise(body: Body, loaded: Loaded, sealed: float, tolerance: float) -> Loaded:
+def pressurise(body: Body, loaded: LoadedRing, sealed: float, tolerance: float) -> LoadedRing:
     """Raise the sealed pressure. A cavity stays at zero until the lip before it lets fluid by."""
 
     def levels(wetting: Wetting, share: float) -> Array:
@@ -59,13 +59,13 @@ def pressurise(body: Body, loaded: Loaded, sealed: float, tolerance: float) -> L
         flooded[0], flooded[-1] = True, False
         return np.where(flooded, sealed + (1 - share) * (now - sealed), wetting.levels)
 
-    distance = abs(sealed - loaded.sealed) / body.seal.rubber.shear
+    distance = abs(sealed - loaded.sealed) / body.ring.rubber.shear
     return _walk(body, loaded, levels, distance, distance, True, tolerance)
 
 
 def with_levels(
-    body: Body, loaded: Loaded, sealed: float, wanted: Array, tolerance: float
-) -> Loaded:
+    body: Body, loaded: LoadedRing, sealed: float, wanted: Array, tolerance: float
+) -> LoadedRing:
     """Change the sealed pressure, and bring the cavities to the `wanted` pressures by rim edge.
 
     A cavity is known by its stretch of the rim, since lips may land or join on the way.
@@ -75,17 +75,17 @@ def with_levels(
         goal = np.array([sealed, *wanted[wetting.cavity_edges], 0.0])
         return np.asarray(goal + (1 - share) * (wetting.levels - goal))
 
-    shear = body.seal.rubber.shear
+    shear = body.ring.rubber.shear
     distance = float(abs(levels(loaded.wetting, 1.0) - loaded.wetting.levels).max()) / shear
     return _walk(body, loaded, levels, distance, 0.15 + 0.2 * sealed / shear, False, tolerance)
 
 
-def with_cavities(body: Body, loaded: Loaded, cavities: Array) -> Loaded:
+def with_cavities(body: Body, loaded: LoadedRing, cavities: Array) -> LoadedRing:
     """Each cavity at this pressure, or as near to it as its lips can hold."""
     count, sealed = body.mesh.rim // 2, loaded.sealed
     wanted = replace(loaded.wetting, levels=np.array([sealed, *cavities, 0.0])).on_edges(count)
 
-    def toward(start: Loaded, goal: Array) -> tuple[Loaded, bool]:
+    def toward(start: LoadedRing, goal: Array) -> tuple[LoadedRing, bool]:
         try:
             return with_levels(body, start, sealed, goal, EXACT), True
         except Stalled as failure:
@@ -104,7 +104,9 @@ def with_cavities(body: Body, loaded: Loaded, cavities: Array) -> Loaded:
     return toward(loaded, loaded.wetting.on_edges(count))[0]
 
 
-def pressurise_evenly(body: Body, loaded: Loaded, sealed: float, tolerance: float) -> Loaded:
+def pressurise_evenly(
+    body: Body, loaded: LoadedRing, sealed: float, tolerance: float
+) -> LoadedRing:
     """Raise the sealed pressure, with an equal drop over each lip if the lips can hold that."""
     levels = np.linspace(sealed, 0, len(loaded.wetting.levels))
     wanted = replace(loaded.wetting, levels=levels).on_edges(body.mesh.rim // 2)

@@ -16,7 +16,7 @@ MOST_STRETCH = 0.5
 
 
 @dataclass(frozen=True)
-class Seal:
+class Ring:
     """Lengths in m. The groove's downstream wall is at x = 0."""
 
     outline: Array
@@ -67,21 +67,21 @@ class Seal:
         return np.asarray((points - corner) / np.sqrt(1 + self.stretch) + (0.0, self.bottom))
 
 
-def check_fit(seal: Seal) -> None:
-    if abs(seal.stretch) > MOST_STRETCH:
+def check_fit(ring: Ring) -> None:
+    if abs(ring.stretch) > MOST_STRETCH:
         raise InputError(
-            f"the ring would change its diameter by {seal.stretch:+.0%} to sit in its groove. "
+            f"the ring would change its diameter by {ring.stretch:+.0%} to sit in its groove. "
             "Check inside_diameter and groove_diameter."
         )
-    if seal.squeeze <= 1e-6:
-        height = seal.depth / (1 - seal.squeeze)
+    if ring.squeeze <= 1e-6:
+        height = ring.depth / (1 - ring.squeeze)
         raise InputError(
             f"the ring has no squeeze: seated, it is {height * 1e3:.4g} mm high, and the groove "
-            f"leaves {seal.depth * 1e3:.4g} mm. Use a higher section or a shallower groove."
+            f"leaves {ring.depth * 1e3:.4g} mm. Use a higher section or a shallower groove."
         )
-    if seal.fill >= 1:
+    if ring.fill >= 1:
         raise InputError(
-            f"the ring overfills its groove: it has {seal.fill:.1%} of the groove's volume. "
-            f"Make groove_width more than {seal.fill * seal.groove_width * 1e3:.4g} mm, or use a "
+            f"the ring overfills its groove: it has {ring.fill:.1%} of the groove's volume. "
+            f"Make groove_width more than {ring.fill * ring.groove_width * 1e3:.4g} mm, or use a "
             "smaller section."
         )

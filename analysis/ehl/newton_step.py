@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgtsv
 
-from analysis.ehl.film import Chain, Linearised
+from analysis.ehl.film import Chain, FilmEquations
 from daq.arrays import Array
 
 
 @dataclass(frozen=True)
-class Step:
+class FilmStep:
     pressure: Array
     film: Array
     flow: float
@@ -21,7 +21,7 @@ class Step:
     """False beyond a fold, where the step heads for a film that could not last."""
 
 
-def banded_step(chain: Chain, system: Linearised, held: Array) -> Step | None:
+def banded_step(chain: Chain, system: FilmEquations, held: Array) -> FilmStep | None:
     """With the film eliminated and a copy of the flow in each cell, the system is tridiagonal."""
     give = 1 / (1 - chain.compliance * system.asperity_slope)
     yielding, offset = chain.compliance * give, -system.misfit * give
@@ -43,10 +43,10 @@ def banded_step(chain: Chain, system: Linearised, held: Array) -> Step | None:
     if failed:
         return None
     pressure = solution[0::2]
-    return Step(pressure, yielding * pressure + offset, solution[1] / total)
+    return FilmStep(pressure, yielding * pressure + offset, solution[1] / total)
 
 
-def dense_step(chain: Chain, system: Linearised, held: Array) -> Step | None:
+def dense_step(chain: Chain, system: FilmEquations, held: Array) -> FilmStep | None:
     """The unknowns are each node's change of load, which gives its film and its pressure."""
     compliance, slope, count = chain.compliance, system.asperity_slope, len(system.misfit)
     pressure_1 = np.where(held, 1.0, system.by_pressure[0])
@@ -75,4 +75,4 @@ def dense_step(chain: Chain, system: Linearised, held: Array) -> Step | None:
     film = compliance @ solution[:-1] - system.misfit
     # The determinant is positive for a rigid seal, and changes sign at each fold.
     flips = np.sum(np.diag(factors) < 0) + np.sum(pivots != np.arange(count + 1))
-    return Step(solution[:-1] - slope * film, film, solution[-1] / total, flips % 2 == 0)
+    return FilmStep(solution[:-1] - slope * film, film, solution[-1] / total, flips % 2 == 0)

@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.contact.loading import BLOW_BY, NO_SQUEEZE, Stalled
 from analysis.contact.response import invariants
-from analysis.contact.seal import BOTTOM, Seal
-from analysis.contact.solver import Solved, Solver
+from analysis.contact.ring import BOTTOM, Ring
+from analysis.contact.solver import RingSolver, SolvedRing
 from analysis.contact.wetting import tractions
 from daq.errors import InputError
 
@@ -32,37 +32,37 @@ FLAG_WARNINGS = {
 }
 
 
-def fit_warnings(seal: Seal) -> list[str]:
+def fit_warnings(ring: Ring) -> list[str]:
     found = []
-    if seal.fill > FULL_GROOVE:
+    if ring.fill > FULL_GROOVE:
         found.append(
-            f"The ring fills {seal.fill:.0%} of its groove, which leaves little room to swell."
+            f"The ring fills {ring.fill:.0%} of its groove, which leaves little room to swell."
         )
-    if seal.squeeze > MUCH_SQUEEZE:
-        found.append(f"The squeeze is {seal.squeeze:.0%}. Check the section and the diameters.")
-    if abs(seal.stretch) > MUCH_STRETCH:
+    if ring.squeeze > MUCH_SQUEEZE:
+        found.append(f"The squeeze is {ring.squeeze:.0%}. Check the section and the diameters.")
+    if abs(ring.stretch) > MUCH_STRETCH:
         found.append(
-            f"The ring's diameter changes by {seal.stretch:+.0%} in its groove. Check "
+            f"The ring's diameter changes by {ring.stretch:+.0%} in its groove. Check "
             "inside_diameter."
         )
     return found
 
 
-def _strained_share(solved: Solved) -> float:
+def _strained_share(solved: SolvedRing) -> float:
     squares, area, _ = np.moveaxis(invariants(solved.body, solved.loaded.state), -1, 0)
     volume = solved.body.elements.volume
     strained = squares / area > LARGE_STRETCH**2 + LARGE_STRETCH**-2
     return float(volume[strained].sum() / volume.sum())
 
 
-def _is_crushed(solved: Solved) -> bool:
+def _is_crushed(solved: SolvedRing) -> bool:
     """Only the rim's nodes feel the walls, so a crushed element can bulge through them."""
-    seal, places = solved.body.seal, solved.body.mesh.nodes + solved.loaded.state.moved
-    beyond = np.maximum(seal.walls[:2] - places, places - seal.walls[2:])
-    return bool(beyond.max() > 1e-3 * seal.depth)
+    ring, places = solved.body.ring, solved.body.mesh.nodes + solved.loaded.state.moved
+    beyond = np.maximum(ring.walls[:2] - places, places - ring.walls[2:])
+    return bool(beyond.max() > 1e-3 * ring.depth)
 
 
-def flags(solved: Solved) -> list[str]:
+def flags(solved: SolvedRing) -> list[str]:
     least = MINOR_LIP * sum(lip.line_load for lip in solved.lips)
     state = solved.loaded.state
     seated = tractions(solved.body, state, state.reactions[BOTTOM])
@@ -79,7 +79,7 @@ def flags(solved: Solved) -> list[str]:
     return [flag for flag, present in raised.items() if present]
 
 
-def state_warnings(states: Sequence[Solved]) -> list[str]:
+def state_warnings(states: Sequence[SolvedRing]) -> list[str]:
     raised = [(f"{solved.sealed / 1e6:g}", flags(solved)) for solved in states]
     found = [
         f"At {', '.join(where)} MPa, {text} (flag {flag})."
@@ -95,10 +95,10 @@ def state_warnings(states: Sequence[Solved]) -> list[str]:
     return found
 
 
-def describe(failure: Stalled, seal: Seal) -> str:
+def describe(failure: Stalled, ring: Ring) -> str:
     """As part of a sentence: how far the solve got, why it stopped, and what may help."""
     remedy = "Try another mesh_density, or round the section's sharp corners"
-    if failure.reached and failure.reached.sealed > CRUSHING * seal.rubber.shear:
+    if failure.reached and failure.reached.sealed > CRUSHING * ring.rubber.shear:
         remedy = "That is too much for so soft a rubber. Check its modulus and the pressure"
     if failure.cause == BLOW_BY:
         remedy = "Give the ring more squeeze, and check which way round it is drawn"
@@ -115,9 +115,9 @@ def describe(failure: Stalled, seal: Seal) -> str:
     )
 
 
-def fitted(solver: Solver) -> Solved:
+def fitted(solver: RingSolver) -> SolvedRing:
     """The ring at no pressure. One that cannot even be fitted is bad input."""
     try:
         return solver.squeezed()
     except Stalled as failure:
-        raise InputError(f"{describe(failure, solver.seal)}.") from None
+        raise InputError(f"{describe(failure, solver.ring)}.") from None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.ehl.film import Chain, State
+from analysis.ehl.film import Chain, FilmState
 from analysis.ehl.newton import newton
 from analysis.ehl.roughness import laws
 
@@ -13,7 +13,7 @@ TOLERANCE = 1e-5
 MOST_STAGES = 60
 
 
-def first_solution(chain: Chain, near: State | None = None) -> State | None:
+def first_solution(chain: Chain, near: FilmState | None = None) -> FilmState | None:
     """Try from a neighbouring solution, then from a guess, then by way of easier problems."""
     found = newton(chain, near, TOLERANCE, most=15) if near else None
     found = found or newton(chain, _guess(chain), TOLERANCE)
@@ -21,17 +21,17 @@ def first_solution(chain: Chain, near: State | None = None) -> State | None:
     return found or _by_continuation(chain)
 
 
-def _guess(chain: Chain) -> State:
+def _guess(chain: Chain) -> FilmState:
     """An even film, as thick as the mean asperity load or inverse theory makes it."""
     peak, length = chain.static_pressure.max(), chain.widths.sum()
     smooth = np.sqrt(8 * chain.viscosity * chain.speed * length / (9 * 8 * peak))
     level = max(smooth / chain.roughness, float(np.median(chain.static_film)), 0.5)
     film = np.full(len(chain.static_film), level)
     flow = chain.drag_scale * float(laws(film[:1]).drag[0])
-    return State(chain.static_pressure, np.ones_like(film), film, flow)
+    return FilmState(chain.static_pressure, np.ones_like(film), film, flow)
 
 
-def _by_continuation(chain: Chain) -> State | None:
+def _by_continuation(chain: Chain) -> FilmState | None:
     """A rigid film at rest is a linear problem. Let it yield and move, a little at a time."""
     level = _guess(chain).film
 
@@ -48,7 +48,9 @@ def _by_continuation(chain: Chain) -> State | None:
     return _follow(stage, newton(stage(0.0), resting, TOLERANCE), TOLERANCE)
 
 
-def _follow(stage: Callable[[float], Chain], state: State | None, tolerance: float) -> State | None:
+def _follow(
+    stage: Callable[[float], Chain], state: FilmState | None, tolerance: float
+) -> FilmState | None:
     """From the solution of `stage(0)` to that of `stage(1)`, in steps as long as will converge."""
     done, step = 0.0, 0.25
     for _ in range(MOST_STAGES):
