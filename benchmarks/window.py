@@ -97,7 +97,8 @@ def live(application, folder):
         spin(
             application,
             lambda mark=mark: (
-                window.live.monitor and window.live.monitor.picture.status.get("time", 0) > mark + 3
+                window.live.monitor
+                and window.live.monitor.snapshot.status.get("time", 0) > mark + 3
             ),
         )
         frames.clear()
@@ -111,7 +112,7 @@ def live(application, folder):
             f"window {memory[0]:.0f} MB, recorder {memory[1]:.0f} MB"
         )
     del counter
-    window.live.monitor.command("stop")
+    window.live.monitor.send({"command": "stop"})
     spin(application, lambda: not child.is_alive())
     window.close()
 

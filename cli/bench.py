@@ -7,12 +7,13 @@ import threading
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import sealrig
 from cli.common import AsJson, RigFile, print_json, print_table, text, warn
+from sealrig.recorder.messages import Status
 
 STOPPED_BY_ALARM = 3
 
@@ -68,7 +69,7 @@ class _Commentary:
     def __init__(self) -> None:
         self._seen, self._asked = 0, ""
 
-    def __call__(self, status: dict[str, Any]) -> None:
+    def __call__(self, status: Status) -> None:
         lines = [
             f"{event['time']:9.1f} s  {'ALARM: ' * (event['kind'] == 'alarm')}{event['text']}"
             for event in status["events"]
@@ -92,7 +93,7 @@ class _Commentary:
                 )
 
 
-def _status_line(status: dict[str, Any]) -> str:
+def _status_line(status: Status) -> str:
     readings = status["readings"]
     return (
         f"{status['time']:9.1f} s  {status['state']}: {readings.get('pressure', 0) / 1e6:.2f} MPa, "

@@ -12,6 +12,7 @@ from gui.calculate.model import ModelPage
 from gui.live.view import LiveView
 from gui.review.view import ReviewView
 from sealrig.recorder import links
+from sealrig.recorder.replay import ReplayLink
 from sealrig.review.examples import simulated_files, window_settings
 from sealrig.review.opened_runs import Review
 
@@ -190,7 +191,7 @@ class Window(QMainWindow):
             )
         else:
             self.tabs.setCurrentWidget(self.live)
-            self.live.open_link("Opening the replay", lambda _: links.Replay(run, rig, pace))
+            self.live.open_link("Opening the replay", lambda _: ReplayLink(run, rig, pace))
 
     def _use_review(self, review: Review) -> None:
         self.table.review = self.model.review = review

@@ -1,10 +1,20 @@
-"""Recordings from the simulated bench that several test modules share."""
+"""Recordings from the simulated bench that several test modules share.
+
+A test should not depend on how fast the computer is. There are two ways to see to that:
+
+- The rig `FAST` runs the bench in step with the recorder, as fast as the two can go.
+- With `stepped_bench`, the test itself says when the bench's time moves on.
+
+`SIMULATED` and `served` run in real time, and are for tests of what the computer's clock does.
+"""
 
 import json
+import math
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 
 from scenarios import ROOT
 
@@ -14,6 +24,7 @@ from daq.simulator.bench import SimulatedBench
 from daq.simulator.links import PtyLink, SocketLink
 from daq.simulator.live import LiveBench
 from daq.simulator.server import COLUMNS, BenchServer
+from sealrig.recorder import channel
 
 SIMULATED = (ROOT / "rig_configs" / "simulated.toml").read_text("utf-8")
 FAST = SIMULATED.replace('rate = "1 kHz"', 'rate = "250 Hz"\nreal_time = false')
@@ -34,6 +45,11 @@ def with_source_keys(text, keys):
     return text.replace("[source]", f"[source]\n{keys}")
 
 
+def without_outputs(rig):
+    """The rig of a bench whose valves are set by hand."""
+    return rig[: rig.index("[outputs]")] + rig[rig.index("[limits]") :]
+
+
 def record(folder, rig=FAST, programme=None, **options):
     (folder / "rig.toml").write_text(rig, encoding="utf-8")
     if programme:
@@ -42,46 +58,139 @@ def record(folder, rig=FAST, programme=None, **options):
     return sealrig.record(folder / "rig.toml", folder / "run", **options)
 
 
+@contextmanager
+def recording_in_background(folder, rig, programme=None):
+    """Yields a connection to the recorder once it runs, and the future of `record`'s result."""
+    with ThreadPoolExecutor(1) as pool:
+        ending = pool.submit(record, folder, rig, programme)
+        wait_for(lambda: ending.done() or (folder / "run" / "recording.json").exists())
+        assert not ending.done(), ending.result()
+        (recorder,) = channel.running_recorders()
+        try:
+            wait_for(lambda: recorder.ask({})["state"] != "starting")
+            yield recorder, ending
+        finally:
+            if not ending.done():
+                with suppress(ConnectionError):
+                    recorder.ask({"command": "stop"})
+            recorder.close()
+        ending.result()
+
+
+def wait_until_recorded(recorder, seconds):
+    """The recorder's status once it has analysed the samples of so many seconds."""
+    wait_for(lambda: recorder.ask({}).get("time", 0) > seconds - 0.01)
+    return recorder.ask({})
+
+
 def events(folder, kind):
     lines = (folder / "run" / "events.jsonl").read_text().splitlines()
     return [event for event in map(json.loads, lines) if event["kind"] == kind]
 
 
-@contextmanager
-def served(faults=(), text=False, pty=False, real_time=True, moving=False):
-    """A simulated bench on a socket or a pty: its state, and a rig file that reads it."""
-    bench = LiveBench(SimulatedBench(stroke=0.05, sample_rate=250.0, dwell=0.1))
-    bench.pressure, bench.speed = (8e6, 0.2) if moving else (0.0, 0.0)
-    link = PtyLink() if pty else SocketLink(0)
-    server = BenchServer(
-        bench, link, [parse_fault(f) for f in faults], text, real_time, wait_for_host=True
+def _small_bench(moving, stroke=0.05):
+    bench = LiveBench(SimulatedBench(stroke=stroke, sample_rate=250.0, dwell=0.1))
+    if moving:
+        bench.pressure = 8e6
+        bench.speed = 0.2
+    return bench
+
+
+def _serial_rig(address, text=False):
+    """The simulated rig, reading a serial device at `address`."""
+    protocol = "text" if text else "binary"
+    columns = ["ms", *COLUMNS] if text else COLUMNS
+    source = (
+        f'[source]\nkind = "serial"\nport = "{address}"\nrate = "250 Hz"\n'
+        f'protocol = "{protocol}"\ncolumns = {json.dumps(columns)}\n'
     )
+    before = SIMULATED[: SIMULATED.index("[source]")]
+    after = SIMULATED[SIMULATED.index("[channels]") :]
+    return before + source + after
+
+
+@contextmanager
+def _running(server):
     server.start()
-    table = f'kind = "serial"\nport = "{link.address}"\nrate = "250 Hz"\n'
-    table += f'protocol = "{"text" if text else "binary"}"\n'
-    table += f"columns = {json.dumps(['ms'] * text + COLUMNS)}\n"
-    before, after = SIMULATED.split("[source]")[0], SIMULATED[SIMULATED.index("[channels]") :]
     try:
-        yield bench, f"{before}[source]\n{table}{after}"
-        time.sleep(0.2)  # The last set-points may still be on their way.
+        yield
     finally:
         server.stop()
         server.join()
 
 
+@contextmanager
+def served(faults=(), text=False, pty=False, real_time=True, moving=False):
+    """A simulated bench on a socket or a pty: its state, and a rig file that reads it."""
+    bench = _small_bench(moving)
+    link = PtyLink() if pty else SocketLink(0)
+    faults = [parse_fault(fault) for fault in faults]
+    with _running(BenchServer(bench, link, faults, text, real_time, wait_for_host=True)):
+        yield bench, _serial_rig(link.address, text)
+        time.sleep(0.2)  # The last set-points may still be on their way.
+
+
+class SteppedBench(SocketLink):
+    """A simulated bench on a socket, whose time stands still until the test lets it run.
+
+    When it is not in real time, the bench's server makes another half second of samples each time
+    that a PING says the earlier ones have been seen. This link sends these PINGs for the test.
+    """
+
+    def __init__(self, state):
+        super().__init__(0)
+        self.state = state
+        """The bench itself, with its `pressure`, `speed` and `time`."""
+        self.default_rig = _serial_rig(self.address)
+        self.rig = self.default_rig + 'dead_source = { warn_after = "1 h" }\n'
+        """A rig file that raises no alarm while the bench's time stands still."""
+        self.unplugged = False
+        self._runs_until = 0.0
+        self._unfinished_line = b""
+
+    def run_until(self, seconds):
+        """Let the bench run until its time is `seconds`. This does not wait for it."""
+        self._runs_until = seconds
+
+    def run(self):
+        """Let the bench run on, at up to 25 times real time."""
+        self.run_until(math.inf)
+
+    def plug(self, connected):
+        super().plug(connected and not self.unplugged)
+
+    def receive(self, wait):
+        received = self._unfinished_line + super().receive(wait)
+        lines, _, self._unfinished_line = received.rpartition(b"\n")
+        may_run = self.state.time < self._runs_until and (self.has_host or self.unplugged)
+        seen = self.state.samples if may_run else -1
+        # The last PING counts, so this one overrules any from the recorder.
+        return lines + f"\nPING {seen}\n".encode()
+
+
+@contextmanager
+def stepped_bench(moving=False, stroke=0.05):
+    """On leaving, the bench has obeyed all that the recorder sent before it hung up."""
+    bench = SteppedBench(_small_bench(moving, stroke))
+    with _running(BenchServer(bench.state, bench, real_time=False, wait_for_host=True)):
+        yield bench
+        wait_for(lambda: not bench.has_host)
+
+
 def wait_for(condition, seconds=90):
+    """The time limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.05)
+        time.sleep(0.02)
     return result
 
 
 @contextmanager
 def process(*arguments, **options):
-    with subprocess.Popen(
-        [sys.executable, "-m", "cli", *map(str, arguments)], cwd=ROOT, **options
-    ) as child:
+    """Run `sealrig ...` in a process of its own, which is killed on leaving."""
+    command = [sys.executable, "-m", "cli", *map(str, arguments)]
+    with subprocess.Popen(command, cwd=ROOT, **options) as child:
         try:
             yield child
         finally:

@@ -2,24 +2,36 @@
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from gui.widgets import column, label, row
-from sealrig.recorder.monitor import Picture
+from sealrig.recorder.messages import LiveState, Status
+from sealrig.recorder.snapshot import Snapshot
 from sealrig.review.display_units import KILONEWTON, UNIT_OF
 
-NEUTRAL, WARNING, DANGER = ("#5B6470", "white"), ("#E69F00", "black"), ("#B03A00", "white")
-_BANNERS = {
-    "idle": ("NOT RECORDING", NEUTRAL),
+
+class NoticeColours(NamedTuple):
+    background: str
+    text: str
+
+
+NEUTRAL = NoticeColours("#5B6470", "white")
+RECORDING = NoticeColours("#007A59", "white")
+REPLAYING = NoticeColours("#0067A3", "white")
+WARNING = NoticeColours("#E69F00", "black")
+DANGER = NoticeColours("#B03A00", "white")
+SECONDS_PER_DAY = 86_400
+
+_BANNERS: dict[LiveState, tuple[str, NoticeColours]] = {
     "starting": ("STARTING", NEUTRAL),
     "watching": ("NOT RECORDING · connected", NEUTRAL),
-    "recording": ("● RECORDING", ("#007A59", "white")),
+    "recording": ("● RECORDING", RECORDING),
     "paused": ("● RECORDING · PAUSED", WARNING),
-    "replaying": ("▶ REPLAY", ("#0067A3", "white")),
-    "replay paused": ("REPLAY · PAUSED", ("#0067A3", "white")),
+    "replaying": ("▶ REPLAY", REPLAYING),
+    "replay paused": ("REPLAY · PAUSED", REPLAYING),
     "finished": ("NOT RECORDING · finished", NEUTRAL),
     "stopped": ("NOT RECORDING · stopped", NEUTRAL),
     "alarm": ("STOPPED BY AN ALARM", DANGER),
@@ -37,67 +49,84 @@ _READOUTS = {
 }
 
 
-def tint(widget: QWidget, colours: tuple[str, str]) -> None:
-    sheet = "QFrame {{ background: {}; color: {}; }}".format(*colours)
+def _set_colours(widget: QWidget, colours: NoticeColours) -> None:
+    sheet = f"QFrame {{ background: {colours.background}; color: {colours.text}; }}"
+    # Qt restyles the widget even for an unchanged sheet, which is slow.
     if widget.styleSheet() != sheet:
         widget.setStyleSheet(sheet)
 
 
-def span(seconds: float) -> str:
-    if seconds >= 2 * 86_400:
-        return f"{seconds / 86_400:.0f} days"
-    minutes, rest = divmod(int(max(seconds, 0)), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+def duration_text(seconds: float) -> str:
+    """Such as "1:05:09", or "3 days" from two days on."""
+    if seconds >= 2 * SECONDS_PER_DAY:
+        return f"{seconds / SECONDS_PER_DAY:.0f} days"
+    minutes, whole_seconds = divmod(int(max(seconds, 0)), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02d}:{whole_seconds:02d}"
 
 
 class Banner(QFrame):
+    """Says whether a test is being recorded, where to, and how far it has come."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.place, self.detail = (
-            label(size=24, bold=True),
-            label(size=13, bold=True),
-            label(size=11),
-        )
+        self.title = label(size=24, bold=True)
+        self.place = label(size=13, bold=True)
+        self.detail = label(size=11)
+        # A long path must not widen the window.
         for text in (self.place, self.detail):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = row(self.title, (column(self.place, self.detail), 1))
+        small_print = column(self.place, self.detail)
+        layout = row(self.title, (small_print, 1))
         layout.setContentsMargins(14, 4, 14, 4)
         layout.setSpacing(28)
-        layout.itemAt(1).setSpacing(0)
+        small_print.setSpacing(0)
         self.setLayout(layout)
 
-    def show_state(self, picture: Picture | None, folder: Path | None) -> None:
-        status = picture.status if picture else {"state": "idle"}
-        title, colours = _BANNERS[status["state"]]
-        if picture and picture.stale and not picture.ended:
-            title, colours = f"NO DATA for {picture.silent_for:.0f} s", WARNING
+    def show_state(self, snapshot: Snapshot | None, folder: Path | None) -> None:
+        if snapshot is None:
+            self._show("NOT RECORDING", NEUTRAL, "")
+            self.detail.setText("Connect to see live values, or Start to record.")
+            return
+        status = snapshot.status
+        place = str(folder or "")
+        if status.get("simulated"):
+            place = f"SIMULATED   {place}"
+        if snapshot.stale and not snapshot.ended:
+            self._show(f"NO DATA for {snapshot.silent_for:.0f} s", WARNING, place)
+        else:
+            title, colours = _BANNERS[status["state"]]
+            self._show(title, colours, place)
+        self.detail.setText(status.get("reason") or _totals_text(status))
+
+    def _show(self, title: str, colours: NoticeColours, place: str) -> None:
         self.title.setText(title)
-        tint(self, colours)
-        place = ("SIMULATED   " if status.get("simulated") else "") + str(folder or "")
-        elided = self.place.fontMetrics().elidedText(
+        _set_colours(self, colours)
+        shortened = self.place.fontMetrics().elidedText(
             place, Qt.TextElideMode.ElideMiddle, self.place.width()
         )
-        self.place.setText(elided)
-        self.detail.setText(status.get("reason") or _totals(status))
+        self.place.setText(shortened)
 
 
-def _totals(status: dict[str, Any]) -> str:
+def _totals_text(status: Status) -> str:
     if "strokes" not in status:
-        idle = status["state"] == "idle"
-        return "Connect to see live values, or Start to record." if idle else ""
+        return ""
     parts = [
-        span(status["time"]),
+        duration_text(status["time"]),
         f"{status['strokes']} strokes",
         f"{status['distance'] / 1e3:.3f} km",
     ]
     if "lost" in status:
         parts.append(f"{status['lost']} samples lost")
-    if status.get("disk_seconds") is not None:
-        parts.append(f"disk lasts {span(status['disk_seconds'])}")
+    disk_seconds = status.get("disk_seconds")
+    if disk_seconds is not None:
+        parts.append(f"disk lasts {duration_text(disk_seconds)}")
     return " · ".join(parts)
 
 
 class Readouts(QWidget):
+    """The present values in large figures, which are greyed out when they are old."""
+
     def __init__(self) -> None:
         super().__init__()
         self.values = {name: label("–", size=22, bold=True) for name in _READOUTS}
@@ -110,23 +139,25 @@ class Readouts(QWidget):
             tiles.append((tile, 1))
         self.setLayout(row(*tiles))
 
-    def show_readings(self, picture: Picture | None) -> None:
-        readings = picture.status.get("readings", {}) if picture else {}
-        self.setEnabled(picture is not None and not picture.stale)
+    def show_readings(self, snapshot: Snapshot | None) -> None:
+        readings = snapshot.status.get("readings", {}) if snapshot else {}
+        self.setEnabled(snapshot is not None and not snapshot.stale)
         for name, (_, unit, decimals) in _READOUTS.items():
-            value = round(unit.from_si(readings.get(name, math.nan)), decimals) + 0.0
-            self.values[name].setText("–" if math.isnan(value) else f"{value:.{decimals}f}")
+            value = unit.from_si(readings.get(name, math.nan))
+            # The format's "z" shows a small negative value as 0.00, not as -0.00.
+            self.values[name].setText("–" if math.isnan(value) else f"{value:z.{decimals}f}")
 
 
 class Notice(QFrame):
     """A coloured strip that is there only while it has something to say."""
 
-    def __init__(self, colours: tuple[str, str], *extras: QWidget) -> None:
+    def __init__(self, colours: NoticeColours, *extras: QWidget) -> None:
         super().__init__()
         self.text = label(wrap=True, size=13, bold=True)
-        self.setLayout(layout := row((self.text, 1), *extras))
+        layout = row((self.text, 1), *extras)
         layout.setContentsMargins(14, 4, 8, 4)
-        tint(self, colours)
+        self.setLayout(layout)
+        _set_colours(self, colours)
         self.hide()
 
     def say(self, text: str) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QMessageBox, QProgressBar, QSplitter, QWidget
@@ -10,18 +9,21 @@ from PySide6.QtWidgets import QListWidget, QMessageBox, QProgressBar, QSplitter,
 import sealrig
 from gui import theme
 from gui.live import charts
-from gui.live.setup import Setup
-from gui.live.status import DANGER, WARNING, Banner, Notice, Readouts, span
+from gui.live.setup import SetupForm
+from gui.live.status import DANGER, WARNING, Banner, Notice, Readouts, duration_text
 from gui.tasks import Report, TaskBar
 from gui.widgets import boxed, button, choice, column, entry, label, row
-from sealrig.recorder import links
-from sealrig.recorder.archive import Labels
-from sealrig.recorder.monitor import Monitor, Picture
+from sealrig.recorder import launch
+from sealrig.recorder.links import IdleBenchLink, MonitorLink
+from sealrig.recorder.messages import NumberedEvent, RaisedAlarm, Request, StepStatus
+from sealrig.recorder.monitor import Monitor, leakage_command
+from sealrig.recorder.snapshot import Snapshot
 
 FRAME_MS = 28
 SLOW_EVERY = 6
 """Text and the loop are drawn on one frame in this many, so that figures can be read."""
 SHOWN_ALARMS = 3
+SHOWN_EVENTS = 500
 
 
 class LiveView(QWidget):
@@ -31,33 +33,41 @@ class LiveView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.monitor: Monitor | None = None
-        self.banner, self.readouts, self.setup, self.tasks = (
-            Banner(),
-            Readouts(),
-            Setup(),
-            TaskBar(),
-        )
+        self._drawn: dict[str, object] = {}
+        self._frame = 0
+        self._last_event_shown = 0
+        self._alarms_dismissed = False
+
+        self.banner = Banner()
         self.acknowledge = button("Acknowledge", self._acknowledge)
-        self.alarms, self.guidance = Notice(DANGER, self.acknowledge), Notice(WARNING)
-        self.strips, self.loop = charts.StripCharts(), charts.LoopChart()
-        self.course, self.stribeck = charts.CourseChart(), charts.StribeckChart()
-        self.step, self._step_bar, self.events = label(), QProgressBar(), QListWidget()
-        self.connect_, self.zero = (
-            button("Connect", self._connect),
-            button("Zero sensors", self._zero),
-        )
-        self.start, self.pause = button("● Start", self._start), button("Pause", self._pause)
-        self.stop, self.review = (
-            button("Stop", self._stop),
-            button("Review this recording", self._review),
-        )
-        self.marker, self.leakage = entry(hint="Event marker"), entry(hint="Leakage in vessel (ml)")
-        self.mark, self.log_leakage = button("Mark", self._mark), button("Log", self._log_leakage)
+        self.alarms = Notice(DANGER, self.acknowledge)
+        self.guidance = Notice(WARNING)
+        self.tasks = TaskBar()
+        self.readouts = Readouts()
+
+        self.setup = SetupForm()
+        self.connect_ = button("Connect", self._connect)
+        self.zero = button("Zero sensors", self._zero)
+        self.start = button("● Start", self._start)
+        self.pause = button("Pause", self._pause)
+        self.stop = button("Stop", self._stop)
+        self.marker = entry(hint="Event marker")
+        self.mark = button("Mark", self._mark)
         self.marker.returnPressed.connect(self.mark.click)
+        self.leakage = entry(hint="Leakage in vessel (ml)")
+        self.log_leakage = button("Log", self._log_leakage)
         self.leakage.returnPressed.connect(self.log_leakage.click)
+        self.events = QListWidget()
+        self.review = button("Review this recording", self._review)
+
+        self.strips = charts.StripCharts()
+        self.loop = charts.LoopChart()
+        self.trend = charts.TrendChart()
+        self.stribeck = charts.StribeckChart()
+        self.step = label()
+        self._step_bar = QProgressBar()
         self._lay_out()
-        self._drawn: dict[str, Any] = {}
-        self._frame, self._last_event, self._dismissed = 0, 0, False
+
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
@@ -66,11 +76,11 @@ class LiveView(QWidget):
 
     def _lay_out(self) -> None:
         spans = choice(charts.SPANS)
-        spans.setCurrentText("30 s")
+        spans.setCurrentText(charts.DEFAULT_SPAN)
         spans.currentTextChanged.connect(lambda text: self.strips.show_span(charts.SPANS[text]))
         self.events.setWordWrap(True)
         self._step_bar.setMaximumWidth(200)
-        side = column(
+        controls = column(
             self.setup,
             row(self.connect_, self.zero),
             row(self.start, self.pause, self.stop),
@@ -79,16 +89,12 @@ class LiveView(QWidget):
             (self.events, 1),
             self.review,
         )
+        results = column((self.loop, 3), (self.trend, 3), (self.stribeck, 4))
         self.splitter = QSplitter()
-        for part in (
-            side,
-            column(self.strips),
-            column((self.loop, 3), (self.course, 3), (self.stribeck, 4)),
-        ):
+        for part in (controls, column(self.strips), results):
             self.splitter.addWidget(boxed(part))
         self.splitter.setSizes([290, 590, 470])
         self.splitter.setChildrenCollapsible(False)
-        bottom = row((self.step, 1), self._step_bar, label("Charts show"), spans)
         layout = column(
             self.banner,
             self.alarms,
@@ -96,7 +102,7 @@ class LiveView(QWidget):
             self.tasks,
             self.readouts,
             (self.splitter, 1),
-            bottom,
+            row((self.step, 1), self._step_bar, label("Charts show"), spans),
         )
         layout.setContentsMargins(6, 6, 6, 4)
         self.setLayout(layout)
@@ -106,187 +112,202 @@ class LiveView(QWidget):
         return (
             self.monitor is not None
             and self.monitor.link.folder is not None
-            and not self.monitor.picture.ended
+            and not self.monitor.snapshot.ended
         )
 
-    def open_link(self, title: str, make: Callable[[Report], links.Link | None]) -> None:
-        """Let go of the present link, which may hold the device, and then make the next."""
+    def open_link(self, title: str, make: Callable[[Report], MonitorLink | None]) -> None:
+        """Close the present link, which may hold the device, and then make the next."""
         if self.tasks.busy:
             return
-        earlier, self.monitor = self.monitor, None
+        earlier = self.monitor
+        self.monitor = None
 
-        def job(report: Report) -> links.Link | None:
+        def job(report: Report) -> MonitorLink | None:
             if earlier:
                 earlier.close()
             return make(report)
 
         self.tasks.run(title, job, self.attach)
 
-    def attach(self, link: links.Link | None) -> None:
-        self.monitor, self._last_event, self._dismissed = Monitor(link) if link else None, 0, False
+    def attach(self, link: MonitorLink | None) -> None:
+        self.monitor = Monitor(link) if link else None
+        self._last_event_shown = 0
+        self._alarms_dismissed = False
         self.events.clear()
         if link and link.folder:
             self.setup.show_recording(link.folder)
         self._show_text()
 
     def detach(self) -> None:
+        """Stop watching, as the window closes. A recording goes on."""
         self._timer.stop()
-        self.setup.show_chosen()
+        self.setup.show_own_files()
         if self.monitor:
             self.monitor.close()
         self.monitor = None
 
     def resume_recording(self, folder: Path) -> None:
-        self.open_link(
-            "Resuming", lambda report: links.start_recording(None, None, folder, Labels(), report)
-        )
+        self.open_link("Resuming", lambda report: launch.resume_recording(folder, report))
 
-    def _rig(self) -> Path | None:
+    def _chosen_rig(self) -> Path | None:
         if self.setup.rig.path is None:
             self.tasks.say("Choose a rig file first.", error=True)
         return self.setup.rig.path
 
     def _connect(self) -> None:
-        if self.monitor and not self.monitor.picture.ended:
+        if self.monitor and not self.monitor.snapshot.ended:
             self.open_link("Disconnecting", lambda _: None)
-        elif rig := self._rig():
-            self.open_link("Connecting", lambda _: links.Watching(rig))
+        elif rig := self._chosen_rig():
+            self.open_link("Connecting", lambda _: IdleBenchLink(rig))
 
     def _zero(self) -> None:
-        if (rig := self._rig()) is None:
+        rig = self._chosen_rig()
+        if rig is None:
             return
 
-        def job(report: Report) -> links.Link:
-            found = sealrig.calibrate(rig, zero=True)
+        def job(report: Report) -> MonitorLink:
             changes = ", ".join(
-                f"{c.channel} {c.offset - c.previous_offset:+.3g} {c.unit}" for c in found
+                f"{zeroed.channel} {zeroed.offset - zeroed.previous_offset:+.3g} {zeroed.unit}"
+                for zeroed in sealrig.calibrate(rig, zero=True)
             )
-            link = links.Watching(rig)
+            link = IdleBenchLink(rig)
             link.ask({"command": "marker", "text": f"Zeroed, and saved in the rig file: {changes}"})
             return link
 
         self.open_link("Zeroing", job)
 
     def _start(self) -> None:
-        programme, out, labels = (
-            self.setup.programme.path,
-            self.setup.new_folder(),
-            self.setup.labels,
+        rig = self._chosen_rig()
+        if rig is None:
+            return
+        # The form is read here, as the job runs in another thread.
+        programme = self.setup.programme.path
+        out = self.setup.new_folder()
+        labels = self.setup.labels
+        self.open_link(
+            "Starting", lambda report: launch.start_recording(rig, programme, out, labels, report)
         )
-        if rig := self._rig():
-            self.open_link(
-                "Starting",
-                lambda report: links.start_recording(rig, programme, out, labels, report),
-            )
 
-    def _command(self, name: str, **details: Any) -> None:
+    def _send(self, command: Request) -> None:
         if self.monitor:
-            self.monitor.command(name, **details)
+            self.monitor.send(command)
 
     def _pause(self) -> None:
-        self._command("resume" if self.pause.text() == "Resume" else "pause")
+        self._send({"command": "resume" if self.pause.text() == "Resume" else "pause"})
 
     def _stop(self) -> None:
-        question = "Stop the test? The outputs go to their safe values."
-        if (
-            not self.is_recording
-            or QMessageBox.question(self, "Stop", question) == QMessageBox.StandardButton.Yes
-        ):
-            self._command("stop")
+        if self.is_recording:
+            question = "Stop the test? The outputs go to their safe values."
+            if QMessageBox.question(self, "Stop", question) != QMessageBox.StandardButton.Yes:
+                return
+        self._send({"command": "stop"})
 
     def _acknowledge(self) -> None:
-        self._command("acknowledge")
-        self._dismissed = self.monitor is not None and self.monitor.picture.ended
+        self._send({"command": "acknowledge"})
+        # A recorder that has ended cannot clear its alarms, so they are only hidden here.
+        self._alarms_dismissed = self.monitor is not None and self.monitor.snapshot.ended
 
     def _mark(self) -> None:
-        self._command("marker", text=self.marker.text().strip() or "Marker")
+        self._send({"command": "marker", "text": self.marker.text().strip() or "Marker"})
         self.marker.clear()
 
     def _log_leakage(self) -> None:
         try:
-            self._command("leakage", volume_ml=links.millilitres(self.leakage.text()))
-            self.leakage.clear()
-            self.tasks.say("")
+            self._send(leakage_command(self.leakage.text()))
         except sealrig.InputError as error:
             self.tasks.say(str(error), error=True)
+        else:
+            self.leakage.clear()
+            self.tasks.say("")
 
     def _review(self) -> None:
         if self.monitor and self.monitor.link.folder:
             self.review_wanted.emit(self.monitor.link.folder)
 
-    def _is_new(self, name: str, value: Any) -> bool:
-        earlier, self._drawn[name] = self._drawn.get(name), value
-        return value is not earlier
+    def _needs_drawing(self, chart: str, data: object) -> bool:
+        """True the first time that it is called for a chart with this very object."""
+        is_new = data is not self._drawn.get(chart)
+        self._drawn[chart] = data
+        return is_new
 
     def refresh(self) -> None:
+        """Draw a frame: the strip charts, and at most one other chart, to keep frames even."""
         self._frame += 1
         if self._frame % SLOW_EVERY == 0:
             self._show_text()
         if self.monitor is None or not self.isVisible():
             return
-        picture = self.monitor.picture
-        if self._is_new("samples", picture.samples):
-            self.strips.draw(picture)
+        snapshot = self.monitor.snapshot
+        if self._needs_drawing("strips", snapshot.samples):
+            self.strips.draw(snapshot)
         if self._frame % SLOW_EVERY == SLOW_EVERY // 2:
-            self.loop.draw(picture)
-        elif self._is_new("course", picture.course):
-            self.course.draw(picture)
-        elif self._is_new("curves", self.monitor.curves):
+            self.loop.draw(snapshot)
+        elif self._needs_drawing("trend", snapshot.trend):
+            self.trend.draw(snapshot)
+        elif self._needs_drawing("stribeck", self.monitor.curves):
             theme.draw_curves(self.stribeck.plot, self.monitor.curves)
 
     def _show_text(self) -> None:
-        picture = self.monitor.picture if self.monitor else None
-        folder, status = (
-            (self.monitor.link.folder, self.monitor.picture.status) if self.monitor else (None, {})
-        )
+        snapshot = self.monitor.snapshot if self.monitor else None
+        folder = self.monitor.link.folder if self.monitor else None
+        status = snapshot.status if snapshot else {}
         if not self.is_recording:
-            self.setup.show_chosen()
-        self.banner.show_state(picture, folder)
-        self.readouts.show_readings(picture)
-        self.strips.show_stale(picture is None or picture.stale)
-        self._show_buttons(picture, folder)
-        alarms = [] if self._dismissed else status.get("alarms", [])
-        lines = [f"⚠ {span(alarm['time'])}  {alarm['text']}" for alarm in alarms[-SHOWN_ALARMS:]]
-        self.alarms.say(
-            "\n".join(lines)
-            + f"  (and {len(alarms) - len(lines)} earlier)" * (len(alarms) > len(lines))
-        )
-        self.summary_changed.emit("⚠ ALARM" if alarms else "● recording" * self.is_recording)
+            self.setup.show_own_files()
+        self.banner.show_state(snapshot, folder)
+        self.readouts.show_readings(snapshot)
+        self.strips.show_stale(snapshot is None or snapshot.stale)
+        self._show_buttons(snapshot, folder)
+        self._show_alarms([] if self._alarms_dismissed else status.get("alarms", []))
         self._show_step(status.get("step", {}) if self.is_recording else {})
-        for event in status.get("events", ()):
-            if event["order"] > self._last_event:
-                self._last_event = event["order"]
-                self.events.insertItem(
-                    0, f"{span(event['time'])}  {'⚠ ' * (event['kind'] == 'alarm')}{event['text']}"
-                )
-                self.events.takeItem(500)
+        self._show_new_events(status.get("events", []))
 
-    def _show_step(self, step: dict[str, Any]) -> None:
+    def _show_alarms(self, alarms: list[RaisedAlarm]) -> None:
+        text = "\n".join(
+            f"⚠ {duration_text(alarm['time'])}  {alarm['text']}" for alarm in alarms[-SHOWN_ALARMS:]
+        )
+        if len(alarms) > SHOWN_ALARMS:
+            text += f"  (and {len(alarms) - SHOWN_ALARMS} earlier)"
+        self.alarms.say(text)
+        if alarms:
+            self.summary_changed.emit("⚠ ALARM")
+        elif self.is_recording:
+            self.summary_changed.emit("● recording")
+        else:
+            self.summary_changed.emit("")
+
+    def _show_new_events(self, events: list[NumberedEvent]) -> None:
+        for event in events:
+            if event["order"] > self._last_event_shown:
+                self._last_event_shown = event["order"]
+                sign = "⚠ " if event["kind"] == "alarm" else ""
+                self.events.insertItem(0, f"{duration_text(event['time'])}  {sign}{event['text']}")
+                self.events.takeItem(SHOWN_EVENTS)
+
+    def _show_step(self, step: StepStatus) -> None:
         self.guidance.say(step.get("guidance", ""))
         self._step_bar.setVisible(bool(step))
         self._step_bar.setValue(round(100 * step.get("share", 0)))
-        left = (
-            f" · about {span(step['seconds_left'])} left in all" if step.get("seconds_left") else ""
-        )
-        doing = "counting strokes" if step.get("counting") else "settling"
-        self.step.setText(
-            f"Step {step['number']} of {step['count']}: {step['text']} · {doing}{left}"
-            if step
-            else ""
-        )
+        if not step:
+            self.step.setText("")
+            return
+        parts = [
+            f"Step {step['number']} of {step['count']}: {step['text']}",
+            "counting strokes" if step["counting"] else "settling",
+        ]
+        if step["seconds_left"]:
+            parts.append(f"about {duration_text(step['seconds_left'])} left in all")
+        self.step.setText(" · ".join(parts))
 
-    def _show_buttons(self, picture: Picture | None, folder: Path | None) -> None:
-        state = picture.status["state"] if picture and not picture.ended else "idle"
-        free, running = (
-            not (self.tasks.busy or self.is_recording),
-            state not in ("idle", "watching"),
-        )
+    def _show_buttons(self, snapshot: Snapshot | None, folder: Path | None) -> None:
+        state = snapshot.status["state"] if snapshot and not snapshot.ended else None
+        can_start = not (self.tasks.busy or self.is_recording)
+        can_stop = state not in (None, "watching")
         for widget in (self.setup, self.connect_, self.zero, self.start):
-            widget.setEnabled(free)
+            widget.setEnabled(can_start)
         for part in (self.marker, self.mark, self.leakage, self.log_leakage):
             part.setEnabled(self.is_recording)
-        self.pause.setEnabled(running)
-        self.stop.setEnabled(running)
+        self.pause.setEnabled(can_stop)
+        self.stop.setEnabled(can_stop)
         self.review.setEnabled(folder is not None)
-        self.connect_.setText("Connect" if state == "idle" else "Disconnect")
-        self.pause.setText("Resume" if state.endswith("paused") else "Pause")
+        self.connect_.setText("Connect" if state is None else "Disconnect")
+        self.pause.setText("Resume" if state in ("paused", "replay paused") else "Pause")

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from analysis.design.calculation import Calculation
 from analysis.ehl.example import EXAMPLE_FILES, write_example
@@ -21,6 +20,7 @@ from sealrig.jobs.arguments import FilePath
 from sealrig.jobs.output import RESULT_FILES, staged
 from sealrig.jobs.progress import Report, reporting
 from sealrig.jobs.results import Results
+from sealrig.recorder.messages import Status
 
 RECORDING, RIG, PROGRAMME, COMPARISON = (
     "simulated-recording",
@@ -91,7 +91,7 @@ def _unused_folder() -> Path:
 
 
 def _record(work: Path, report: Report) -> None:
-    def show(status: dict[str, Any]) -> None:
+    def show(status: Status) -> None:
         if step := status["step"]:
             report("Recording from the simulated bench", step["number"] / step["count"])
 

@@ -1,44 +1,46 @@
-"""Records a test, or takes up one that was interrupted."""
+"""Records a test, or carries on one that was interrupted."""
 
-import math
-import signal
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
-from typing import Any
 
-from analysis.stream.live_strokes import stored_columns
-from analysis.stream.records import PAUSE
-from analysis.stream.warm_up import warm_up
 from daq import units
-from daq.errors import InputError, located
+from daq.errors import InputError
 from daq.recording import folder
-from daq.recording.reader import RecordingSource
-from daq.rig.programme import load_programme
-from daq.rig.rig_file import Rig, load_rig
 from sealrig.jobs import arguments
 from sealrig.jobs.arguments import FilePath
-from sealrig.recorder import archive, channel
-from sealrig.recorder.conductor import Done, seconds_needed
-from sealrig.recorder.recorder import Plan, Recorder
-
-LAST_WORD = 0.3
-"""Seconds for which a monitor can still ask how the test ended."""
-USUAL_STROKE = 0.2
-STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP")
-
-Listener = Callable[[dict[str, Any]], None]
+from sealrig.recorder.archive import Labels
+from sealrig.recorder.plan import new_plan, resumed_plan
+from sealrig.recorder.session import StatusListener, record_test
 
 
 @dataclass(frozen=True)
 class Recording:
+    """How a recorded test ended, and how far it came.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        The recording. `analyze`, `inspect` and `export` take it in place of a file.
+    outcome : str
+        "finished" if the programme or the duration was over, "stopped" if the operator or a
+        signal ended the test, or "alarm" if a limit or a fault did.
+    reason : str
+        Why the test ended, as a sentence.
+    duration_s : float
+        The time of the last sample, in s from the start of the recording. For a resumed test it
+        includes the earlier parts and the breaks.
+    strokes : int
+        The number of strokes in the whole recording, with those that counted toward no step.
+    distance_km : float
+        The sliding distance of these strokes, in km.
+    lost_samples : int
+        The number of samples that were lost on the way from the sources, during this call.
+    simulated : bool
+        Whether the data came from a simulated bench.
+    """
+
     folder: Path
     outcome: str
-    """It is "finished", "stopped" by the operator or a signal, or "alarm"."""
     reason: str
     duration_s: float
     strokes: int
@@ -58,171 +60,79 @@ def record(
     notes: str = "",
     keep_one_cycle_in: int = 1,
     resume: bool = False,
-    _on_status: Listener | None = None,
+    _on_status: StatusListener | None = None,
 ) -> Recording:
-    """Record until the programme or `duration` is over, a limit stops it, or it is interrupted.
+    """Run a test on the bench, and record it.
 
-    `resume` carries on the recording in `out`, with its own programme and labels.
+    The call returns when the programme or the duration is over, when a limit stops the test, or
+    when it is stopped by Ctrl-C or from the window.
+
+    Parameters
+    ----------
+    rig : str, path or None
+        The rig file, which must have a ``[source]``. With `resume` it may be None, for the
+        recording's own copy, or a file with the same bench and channels as that.
+    out : str or path
+        A new or empty folder for the recording. With `resume`, the recording to carry on.
+    programme : str or path, optional
+        A programme file with the steps of the test. Without one, each output is held at its
+        ``running`` value.
+    duration : str, optional
+        The time after which to stop, with its unit, such as "2 h". It counts from this call's
+        first sample.
+    seal : str, optional
+        The name of the seal under test. It is kept with the recording, and labels its results.
+    operator : str, optional
+        Who runs the test. It is kept with the recording.
+    notes : str, optional
+        Any text to keep with the recording.
+    keep_one_cycle_in : int, default 1
+        Keep the raw data of only one cycle in so many, and of the time around each alarm. The
+        results of every stroke are kept in any case.
+    resume : bool, default False
+        Carry on the recording in `out`, at the step and distance that it had reached. It keeps
+        its own `programme`, `seal`, `operator`, `notes` and `keep_one_cycle_in`, so leave these
+        out.
+
+    Returns
+    -------
+    Recording
+        How the test ended. An alarm raises no exception, so look at its `outcome`.
+
+    Raises
+    ------
+    InputError
+        If an argument, the rig file or the programme is wrong, the source cannot be opened, the
+        disk has too little room, or `out` is in use or cannot be resumed.
+
+    Notes
+    -----
+    However the test ends, the outputs are given their safe values. This does not replace a
+    hardware safety circuit. Programmes, outputs, limits and the recording's files are described
+    in docs/running-a-test.md.
     """
-    path, seconds = Path(out), arguments.optional("duration", duration, units.TIME)
+    path = Path(out)
+    rig_file = None if rig is None else Path(rig)
+    programme_file = None if programme is None else Path(programme)
+    seconds = arguments.optional("duration", duration, units.TIME)
     arguments.factor("keep one cycle in", keep_one_cycle_in)
-    labels = archive.Labels(seal, operator, notes, keep_one_cycle_in)
+    labels = Labels(seal, operator, notes, keep_one_cycle_in)
     if resume:
-        if programme is not None or labels != archive.Labels():
+        if programme_file is not None or labels != Labels():
             raise InputError("a resumed test keeps its programme and labels. Leave them out.")
-        plan = _resumed_plan(path, rig, seconds)
-    elif rig is None:
+        plan = resumed_plan(path, rig_file, seconds)
+    elif rig_file is None:
         raise InputError("a new recording needs a rig file. Give one with --rig.")
     else:
-        steps = None if programme is None else load_programme(Path(programme))
-        plan = Plan(load_rig(Path(rig)), steps, seconds, keep_one_cycle_in)
-        with located(path):
-            archive.check_unused(path)
-    with located(rig or path / folder.RIG):
-        _check_programme(plan)
-        recorder = Recorder(plan)
-    with located(path):
-        usage = archive.bytes_per_second(recorder.station, plan.keep_one_cycle_in)
-        archive.check_room(path, usage * _expected_seconds(plan))
-        if resume:
-            archive.check_same_columns(folder.Folder(path).manifest(), recorder.station)
-            _take_up(path, recorder)
-    warm_up(plan.rig)
-    with (
-        _stopped_by_signals(recorder),
-        _reporting(recorder, _on_status),
-        recorder.station.opened(),
-        located(path),
-        archive.locked(path),
-        channel.serving(path, recorder.answer),
-    ):
-        if not resume:
-            archive.create(path, plan.rig, plan.programme, recorder.station, labels)
-        _run(path, plan.rig, recorder)
-    status = recorder.board.status
-    totals = (
-        status["time"],
-        status["strokes"],
-        status["distance"] / 1e3,
-        status["lost"],
-        status["simulated"],
+        plan = new_plan(rig_file, programme_file, seconds, keep_one_cycle_in)
+    status = record_test(plan, path, rig_file or path / folder.RIG, labels, _on_status)
+    return Recording(
+        folder=path,
+        outcome=status["state"],
+        reason=status["reason"],
+        duration_s=status["time"],
+        strokes=status["strokes"],
+        distance_km=status["distance"] / 1e3,
+        lost_samples=status["lost"],
+        simulated=status["simulated"],
     )
-    return Recording(path, status["state"], status["reason"], *totals)
-
-
-def _run(path: Path, rig: Rig, recorder: Recorder) -> None:
-    writer = archive.open_writer(path, rig, recorder.station)
-    writer.start()
-    try:
-        recorder.run(writer)
-    finally:
-        writer.close()
-    if writer.failure:
-        recorder.board.status = recorder.board.status | {"state": "alarm", "reason": writer.failure}
-    if recorder.watched:
-        time.sleep(LAST_WORD)
-
-
-def _check_programme(plan: Plan) -> None:
-    if plan.programme is None:
-        return
-    measured = [role for role, each in plan.rig.channels.items() if each.column]
-    steps = plan.programme.steps
-    if not {"p1", "p2"} & set(measured) and len({step.pressure for step in steps}) > 1:
-        raise InputError("the programme changes the pressure, but no channel measures it. Add p1.")
-    if "temperature" not in measured and any(step.temperature for step in steps):
-        raise InputError("the programme sets a temperature, but no channel measures it. Add one.")
-
-
-def _expected_seconds(plan: Plan) -> float:
-    steps = plan.programme.steps[plan.done.step :] if plan.programme else ()
-    needed = [seconds_needed(step, USUAL_STROKE) for step in steps] or [math.inf]
-    known = sum(each if math.isfinite(each) else archive.UNPLANNED_SECONDS for each in needed)
-    return min(known, plan.duration or math.inf) if steps else plan.duration or known
-
-
-def _resumed_plan(path: Path, rig: FilePath | None, seconds: float | None) -> Plan:
-    place = folder.Folder(path)
-    with located(path):
-        manifest = place.manifest()
-        with archive.locked(path):
-            has_data = bool(place.files(next(iter(manifest["streams"]))))
-            last = max(
-                [
-                    RecordingSource(path).last_time() if has_data else 0.0,
-                    *(e["time"] for e in place.events()),
-                ]
-            )
-    bench = load_rig(path / folder.RIG)
-    if rig is not None:
-        given = load_rig(Path(rig))
-        if (given.bench, given.channels) != (bench.bench, bench.channels):
-            raise InputError(
-                f"{rig}: its bench or channels differ from the recording's. Leave --rig out."
-            )
-        bench = given
-    steps = load_programme(path / folder.PROGRAMME) if (path / folder.PROGRAMME).exists() else None
-    done = Done(**place.state().get("done", {}))
-    if steps and done.step >= len(steps.steps):
-        raise InputError(f"{path}: its programme is finished. Start a new recording.")
-    since_start = (
-        datetime.now().astimezone() - datetime.fromisoformat(manifest["started"])
-    ).total_seconds()
-    # The break must be long enough for the analysis to start afresh after it, as the recorder does.
-    start = float(math.ceil(max(since_start, last + PAUSE + 1)))
-    return Plan(bench, steps, seconds, manifest["keep_one_cycle_in"], start, done, last)
-
-
-def _take_up(path: Path, recorder: Recorder) -> None:
-    earlier = recorder.tally.take_up(path, folder.Folder(path).state())
-    recorder.stroke_columns = stored_columns(path / folder.STROKES)
-    recorder.board.results = recorder.tally.results()
-    if conductor := recorder.conductor:
-        distance = 0.0
-        for stroke in earlier[len(earlier) - conductor.done.strokes :]:
-            distance += stroke.travel
-            conductor.course.add(distance, stroke.friction, stroke.temperature)
-
-
-@contextmanager
-def _stopped_by_signals(recorder: Recorder) -> Iterator[None]:
-    """A signal asks the loop to end, so that it cannot cut short the writing of safe values."""
-    numbers = [getattr(signal, name) for name in STOP_SIGNALS if hasattr(signal, name)]
-    if threading.current_thread() is not threading.main_thread():
-        numbers = []
-
-    def stop(number: int, frame: object) -> None:
-        recorder.end("stopped", f"Stopped by {signal.Signals(number).name}.")
-
-    # Under nohup, a closed terminal is meant to be ignored.
-    hang_up = getattr(signal, "SIGHUP", None)
-    numbers = [n for n in numbers if n != hang_up or signal.getsignal(n) != signal.SIG_IGN]
-    earlier = {number: signal.signal(number, stop) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
-
-
-@contextmanager
-def _reporting(recorder: Recorder, listener: Listener | None) -> Iterator[None]:
-    """In a thread, as a terminal can block: on Windows, for as long as text in it is selected."""
-    over = threading.Event()
-
-    def report(listener: Listener) -> None:
-        ended = False
-        while not ended:
-            ended = over.wait(0.5)
-            if (status := recorder.board.status)["state"] != "starting":
-                listener(status | {"events": recorder.board.events})
-
-    thread = threading.Thread(target=report, args=(listener,), daemon=True)
-    if listener:
-        thread.start()
-    try:
-        yield
-    finally:
-        over.set()
-        if listener:
-            thread.join(2)

@@ -1,10 +1,9 @@
-"""Starts or takes up a recording's folder."""
+"""Makes a recording's folder, or opens one to carry it on."""
 
 import json
-import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -20,12 +19,11 @@ from daq.recording.segments import SegmentFiles, Signal
 from daq.rig.programme import Programme
 from daq.rig.rig_file import Rig
 
-UNPLANNED_SECONDS = 600.0
-"""The least that must fit on the disk, where a test's length is not known."""
-
 
 @dataclass(frozen=True)
 class Labels:
+    """What the operator enters for a test. The names are keys in its recording.json."""
+
     seal: str = ""
     operator: str = ""
     notes: str = ""
@@ -34,29 +32,12 @@ class Labels:
 
 def recorded_labels(path: Path) -> Labels:
     manifest = folder.Folder(path).manifest()
-    return Labels(**{name: manifest[name] for name in vars(Labels())})
+    return Labels(**{field.name: manifest[field.name] for field in fields(Labels)})
 
 
 def timestamp() -> str:
+    """The local date and time in ISO 8601, with the offset from UTC."""
     return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
-def bytes_per_second(station: Station, keep_one_cycle_in: int) -> float:
-    """At most; a source with no stated rate is taken to give 100 samples a second."""
-    sources = [feed.source for feed in station.feeds.values()]
-    raw = sum(8 * (len(source.columns) + 1) * (source.rate or 100) for source in sources)
-    return raw * min(2 / keep_one_cycle_in, 1) + 1000
-
-
-def check_room(path: Path, needed: float) -> None:
-    existing = next(place for place in (path, *path.resolve().parents) if place.exists())
-    free = shutil.disk_usage(existing).free
-    if free < needed + writer.RESERVE:
-        raise InputError(
-            f"the disk has {free / 1e9:.2f} GB free, and this test needs about "
-            f"{(needed + writer.RESERVE) / 1e9:.2f} GB. Free some space, "
-            "or use --keep-one-cycle-in."
-        )
 
 
 def check_unused(path: Path) -> None:
@@ -68,6 +49,7 @@ def check_unused(path: Path) -> None:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
+    """Keep other recorders out of the folder. The system frees the lock if this one is killed."""
     path.mkdir(parents=True, exist_ok=True)
     lock = FileLock(path / folder.LOCK)
     try:
@@ -80,7 +62,7 @@ def locked(path: Path) -> Iterator[None]:
         lock.release()
 
 
-def _streams(station: Station) -> dict[str, Any]:
+def _describe_streams(station: Station) -> dict[str, Any]:
     return {
         stream: {
             "columns": [{"name": column.name, "unit": column.unit} for column in columns],
@@ -94,81 +76,71 @@ def _streams(station: Station) -> dict[str, Any]:
 def create(
     path: Path, rig: Rig, programme: Programme | None, station: Station, labels: Labels
 ) -> None:
+    """Write a new recording's small files. The manifest is last, as it marks the folder as one."""
     folder.write_whole(path / folder.RIG, rig.text.encode())
     folder.write_whole(path / folder.STROKES, HEADER.encode())
     if programme is not None:
         folder.write_whole(path / folder.PROGRAMME, programme.text.encode())
     if rig.seal and rig.seal.pressure_distribution:
-        folder.write_whole(
-            path / folder.DISTRIBUTION, rig.resolve(rig.seal.pressure_distribution).read_bytes()
-        )
+        distribution = rig.resolve(rig.seal.pressure_distribution).read_bytes()
+        folder.write_whole(path / folder.DISTRIBUTION, distribution)
     manifest = {
         "format_version": folder.RECORDING_FORMAT_VERSION,
         "sealrig_version": version("sealrig"),
         "started": timestamp(),
         "simulated": rig.simulated or any(feed.source.simulated for feed in station.feeds.values()),
+        **asdict(labels),
+        "streams": _describe_streams(station),
     }
-    folder.write_json(
-        path / folder.MANIFEST, manifest | vars(labels) | {"streams": _streams(station)}
-    )
+    folder.write_json(path / folder.MANIFEST, manifest)
 
 
 def check_same_columns(manifest: Mapping[str, Any], station: Station) -> None:
-    then, now = (
-        {name: s["columns"] for name, s in each.items()}
-        for each in (manifest["streams"], _streams(station))
-    )
-    if then != now:
+    recorded = {name: stream["columns"] for name, stream in manifest["streams"].items()}
+    present = {name: stream["columns"] for name, stream in _describe_streams(station).items()}
+    if recorded != present:
         raise InputError("the source's columns differ from those recorded. Start a new recording.")
 
 
 def open_writer(path: Path, rig: Rig, station: Station) -> writer.Writer:
-    place = folder.Folder(path)
-    manifest = place.manifest()
-    properties = {key: value for key, value in manifest.items() if key != "streams"} | {
-        "rig": rig.text
-    }
-    return writer.Writer(
-        place,
-        {
-            stream: (
-                SegmentFiles(
-                    place,
-                    stream,
-                    _signals(rig, station, stream),
-                    properties | {"source": json.dumps(facts)},
-                ),
-                station.feeds[stream].source.rate,
-                stream == MAIN and manifest["keep_one_cycle_in"] > 1,
-            )
-            for stream, facts in _streams(station).items()
-        },
-    )
+    recording = folder.Folder(path)
+    manifest = recording.manifest()
+    # Each TDMS file carries the manifest and the rig file, so that it can be read by itself.
+    properties = {key: value for key, value in manifest.items() if key != "streams"}
+    properties["rig"] = rig.text
+    streams = {}
+    for stream, description in _describe_streams(station).items():
+        files = SegmentFiles(
+            recording,
+            stream,
+            _stored_signals(rig, station, stream),
+            properties | {"source": json.dumps(description)},
+        )
+        thinned = stream == MAIN and manifest["keep_one_cycle_in"] > 1
+        streams[stream] = (files, station.feeds[stream].source.rate, thinned)
+    return writer.Writer(recording, streams)
 
 
-def _signals(rig: Rig, station: Station, stream: str) -> list[Signal]:
+def _stored_signals(rig: Rig, station: Station, stream: str) -> list[Signal]:
     """A column that has a role is stored under the role's name, with the rig file's calibration."""
-    roles = {wire.row: role for role, wire in station.wiring.items() if wire.stream == stream}
-    extras = {
+    role_of_row = {wire.row: role for role, wire in station.wiring.items() if wire.stream == stream}
+    channel_of_column = {
         str(channel.column): channel for name, channel in rig.channels.items() if name != "time"
     }
+    names_taken = {"time", *role_of_row.values()}
     signals = []
     for row, column in enumerate(station.columns[stream]):
-        channel = extras.get(column.name)
-        if row in roles:
-            name, channel = roles[row], rig.channels[roles[row]]
+        if row in role_of_row:
+            name = role_of_row[row]
+            channel = rig.channels.get(name)
         else:
-            taken = column.name in ("time", *roles.values())
-            name = f"{column.name} (device)" if taken else column.name
-        gain, offset = (channel.gain or 1.0, channel.offset) if channel else (1.0, 0.0)
-        signals.append(
-            Signal(
-                name,
-                column.name,
-                column.unit,
-                (channel and channel.unit) or column.unit,
-                gain,
-                offset,
-            )
-        )
+            name = f"{column.name} (device)" if column.name in names_taken else column.name
+            channel = channel_of_column.get(column.name)
+        if channel is None:
+            signal = Signal(name, column.name, column.unit, column.unit, 1.0, 0.0)
+        else:
+            unit = channel.unit or column.unit
+            gain = channel.gain or 1.0
+            signal = Signal(name, column.name, column.unit, unit, gain, channel.offset)
+        signals.append(signal)
     return signals

@@ -1,86 +1,99 @@
-"""What a running test has shown so far, in a size that does not grow with it."""
+"""What a running test has shown so far, in a size that does not grow with the test."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from analysis.points.operating_points import DIRECTIONS
 from analysis.stream.live_strokes import LiveStroke
 from daq.arrays import Array
-from daq.units import ZERO_CELSIUS
+from daq.display_units import CELSIUS, MEGAPASCAL
+from sealrig.recorder.messages import PointRow
 
 MOST_BINS = 1000
 MOST_POINTS = 2000
+STROKES_PER_POINT = 40
+PRESSURE_RESOLUTION = 2e4
+"""Pressures closer than this, in Pa, count as equal. Near zero, a share would allow nothing."""
 
 
-class Course:
-    """Distance, friction and one more quantity, averaged in bins of whole cycles that widen as the
-    test grows."""
+class FrictionHistory:
+    """Friction and one more quantity over the distance, averaged in bins of whole cycles.
+
+    Whenever the bins are all used, neighbours are merged, so a test of any length fits.
+    """
 
     def __init__(self) -> None:
         self._bins = np.zeros((MOST_BINS, 3))
-        self._filled, self._width = 0, 2
-        self._open: list[tuple[float, float, float]] = []
+        self._bins_used = 0
+        self._strokes_per_bin = 2
+        self._open_bin: list[tuple[float, float, float]] = []
 
     def add(self, distance: float, friction: float, other: float) -> None:
         if math.isnan(friction):
             return
-        self._open.append((distance, friction, other))
-        if len(self._open) < self._width:
+        self._open_bin.append((distance, friction, other))
+        if len(self._open_bin) < self._strokes_per_bin:
             return
-        self._bins[self._filled], self._open = np.mean(self._open, axis=0), []
-        self._filled += 1
-        if self._filled == MOST_BINS:
-            self._bins[: MOST_BINS // 2] = (self._bins[0::2] + self._bins[1::2]) / 2
-            self._filled, self._width = MOST_BINS // 2, 2 * self._width
+        self._bins[self._bins_used] = np.mean(self._open_bin, axis=0)
+        self._bins_used += 1
+        self._open_bin = []
+        if self._bins_used == MOST_BINS:
+            self._bins_used = MOST_BINS // 2
+            self._bins[: self._bins_used] = (self._bins[0::2] + self._bins[1::2]) / 2
+            self._strokes_per_bin *= 2
 
     @property
     def table(self) -> Array:
-        return self._bins[: self._filled].copy()
+        """A row for each bin: the distance, the friction and the other quantity."""
+        return self._bins[: self._bins_used].copy()
 
 
 class LivePoints:
-    """Operating points as rows that `fit` takes, each made from the latest strokes of a step."""
+    """The operating points so far, each made from the latest strokes at one condition."""
 
-    LATEST = 40
-
-    def __init__(self, tolerance: float, rows: Sequence[dict[str, Any]] = ()) -> None:
-        self.rows = list(rows)
+    def __init__(self, tolerance: float) -> None:
+        self.rows: list[PointRow] = []
+        """Replaced and never changed in place, as other threads read it."""
         self._tolerance = tolerance
         self._strokes: list[LiveStroke] = []
 
     def add(self, stroke: LiveStroke) -> None:
-        self._strokes = [*self._strokes[1 - self.LATEST :], stroke]
+        self._strokes = [*self._strokes, stroke][-STROKES_PER_POINT:]
 
     def add_unplanned(self, stroke: LiveStroke) -> None:
-        """With no programme, a point is finished when the condition changes."""
-        for earlier in [each for each in self._strokes if each.sign == stroke.sign][-1:]:
-            same_speed = math.isclose(earlier.speed, stroke.speed, rel_tol=2 * self._tolerance)
-            same_pressure = math.isclose(
-                earlier.pressure, stroke.pressure, rel_tol=2 * self._tolerance, abs_tol=2e4
-            )
-            if not (same_speed and same_pressure):
-                self.finish(fewest=2)
+        """With no programme to say so, a point is finished when the condition changes."""
+        same_direction = [each for each in self._strokes if each.sign == stroke.sign]
+        if same_direction and not self._same_condition(same_direction[-1], stroke):
+            self.finish(fewest_strokes=2)
         self.add(stroke)
 
-    def finish(self, fewest: int = 1) -> None:
-        strokes, self._strokes = self._strokes, []
+    def _same_condition(self, first: LiveStroke, second: LiveStroke) -> bool:
+        # Each of the two strokes may be off its level by the tolerance.
+        allowed = 2 * self._tolerance
+        same_speed = math.isclose(first.speed, second.speed, rel_tol=allowed)
+        same_pressure = math.isclose(
+            first.pressure, second.pressure, rel_tol=allowed, abs_tol=PRESSURE_RESOLUTION
+        )
+        return same_speed and same_pressure
+
+    def finish(self, fewest_strokes: int = 1) -> None:
+        """Make a point for each direction that has enough strokes, and start the next."""
         for sign, direction in DIRECTIONS.items():
-            own = [stroke for stroke in strokes if stroke.sign == sign]
-            if len(own) >= fewest:
-                pressure, speed, temperature, friction = np.mean(
-                    [(s.pressure, s.speed, s.temperature, s.friction) for s in own], axis=0
-                ).tolist()
-                row = {
-                    "direction": direction,
-                    "operation": own[-1].operation,
-                    "friction_N": friction,
-                }
-                row |= {
-                    "pressure_MPa": pressure / 1e6,
-                    "speed_m_s": speed,
-                    "temperature_C": temperature - ZERO_CELSIUS,
-                }
-                self.rows = [*self.rows[1 - MOST_POINTS :], row]
+            strokes = [stroke for stroke in self._strokes if stroke.sign == sign]
+            if len(strokes) >= fewest_strokes:
+                self.rows = [*self.rows, _mean_point(direction, strokes)][-MOST_POINTS:]
+        self._strokes = []
+
+
+def _mean_point(direction: str, strokes: list[LiveStroke]) -> PointRow:
+    values = [(each.pressure, each.speed, each.temperature, each.friction) for each in strokes]
+    pressure, speed, temperature, friction = np.mean(values, axis=0).tolist()
+    return {
+        "direction": direction,
+        "operation": strokes[-1].operation,
+        "friction_N": friction,
+        "pressure_MPa": MEGAPASCAL.from_si(pressure),
+        "speed_m_s": speed,
+        "temperature_C": CELSIUS.from_si(temperature),
+    }

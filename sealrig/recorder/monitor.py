@@ -1,144 +1,129 @@
-"""Keeps an up-to-date picture of a link, in threads of its own, for a window to draw."""
+"""Keeps a snapshot of a test up to date, in threads of its own, so that a window never waits."""
 
 import queue
 import threading
 import time
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.endurance.leakage import from_readings
+from daq import units
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.recording.folder import Folder
 from sealrig.api.fit import fit
-from sealrig.recorder.display import RECENT_SAMPLES, SIGNALS, unpack
-from sealrig.recorder.links import Link
+from sealrig.jobs.arguments import not_negative
+from sealrig.recorder.channel import recorder_is_gone
+from sealrig.recorder.links import MonitorLink
+from sealrig.recorder.live_data import RECENT_SAMPLES
+from sealrig.recorder.messages import (
+    SAMPLE_COLUMNS,
+    TREND_COLUMNS,
+    PointRow,
+    Reply,
+    Request,
+    Status,
+    unpack,
+)
+from sealrig.recorder.snapshot import Snapshot
 from sealrig.review.plot_curves import PlotCurve, point_curves
 
 POLL_INTERVAL = 0.025
-STALE_AFTER = 1.5
-ENDED = ("finished", "stopped", "alarm", "lost")
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A field that has not changed is the same object as before."""
-
-    status: dict[str, Any] = field(default_factory=lambda: {"state": "starting"})
-    heard: float = field(default_factory=time.monotonic)
-    samples: Array = field(default_factory=lambda: np.empty((0, len(SIGNALS))))
-    course: Array = field(default_factory=lambda: np.empty((0, 3)))
-    """Distance, friction and the leakage in all."""
-
-    @property
-    def ended(self) -> bool:
-        return self.status["state"] in ENDED
-
-    @property
-    def silent_for(self) -> float:
-        return float(time.monotonic() - self.heard + self.status.get("silent_for", 0.0))
-
-    @property
-    def stale(self) -> bool:
-        return self.ended or self.silent_for > STALE_AFTER
-
-    def recent(self, seconds: float, most: int) -> dict[str, Array]:
-        """The last `seconds` of each signal over time before now, thinned to keep its peaks."""
-        samples = self.samples
-        if len(samples):
-            samples = samples[np.searchsorted(samples[:, 0], samples[-1, 0] - seconds) :].copy()
-            samples[:, 0] -= samples[-1, 0]
-        if (width := 2 * len(samples) // most) > 2:
-            bins = samples[len(samples) % width :].reshape(-1, width, len(SIGNALS))
-            samples = np.stack([bins.min(axis=1), bins.max(axis=1)], axis=1).reshape(
-                -1, len(SIGNALS)
-            )
-            samples[1::2, 0] = samples[0::2, 0]
-        signals = dict(zip(SIGNALS, samples.T, strict=True))
-        return signals | {"time": np.where(signals["edge"] > 0, np.nan, signals["time"])}
-
-    def loop(self, most: int) -> tuple[Array, Array]:
-        """Position and friction since the start of the last whole cycle."""
-        signals = dict(zip(SIGNALS, self.samples.T, strict=True))
-        first = np.searchsorted(signals["time"], self.status.get("cycle_start", -np.inf))
-        every = (len(self.samples) - int(first)) // most + 1
-        return signals["position"][first::every], signals["friction"][first::every]
 
 
 class Monitor:
-    def __init__(self, link: Link) -> None:
-        self.link, self.picture = link, Picture()
+    def __init__(self, link: MonitorLink) -> None:
+        self.link = link
+        self.snapshot = Snapshot()
         self.curves: list[PlotCurve] = []
         """The Stribeck diagram so far."""
-        self._commands: deque[dict[str, Any]] = deque()
-        self._points: queue.SimpleQueue[list[dict[str, Any]] | None] = queue.SimpleQueue()
+        self._commands: deque[Request] = deque()
+        self._samples_seen = 0
+        self._strokes_seen = -1
+        self._points_seen = 0
+        self._points_to_fit: queue.SimpleQueue[list[PointRow] | None] = queue.SimpleQueue()
         self._closing = threading.Event()
         self._poller = threading.Thread(target=self._poll, daemon=True)
         self._poller.start()
-        threading.Thread(target=self._fit, daemon=True).start()
+        threading.Thread(target=self._fit_points, daemon=True).start()
 
-    def command(self, name: str, **details: Any) -> None:
-        self._commands.append({"command": name} | details)
+    def send(self, command: Request) -> None:
+        """Queue a command. It is sent with each request until one of them is answered."""
+        self._commands.append(command)
 
     def close(self) -> None:
         self._closing.set()
-        self._points.put(None)
+        self._points_to_fit.put(None)
         self._poller.join()
         self.link.close()
 
     def _poll(self) -> None:
-        seen = {"samples_seen": 0, "strokes_seen": -1}
-        points: list[dict[str, Any]] = []
-        while not (self.picture.ended or self._closing.wait(POLL_INTERVAL)):
-            command = self._commands[0] if self._commands else {}
+        while not (self.snapshot.ended or self._closing.wait(POLL_INTERVAL)):
+            command = self._commands[0] if self._commands else Request()
             try:
-                status = self.link.ask(seen | command)
+                reply = self.link.ask(
+                    {
+                        "samples_seen": self._samples_seen,
+                        "strokes_seen": self._strokes_seen,
+                        **command,
+                    }
+                )
             except ConnectionError as error:
-                if isinstance(error.__cause__, ConnectionRefusedError):
-                    self.picture = replace(
-                        self.picture, status=self.picture.status | self._ending()
-                    )
+                if recorder_is_gone(error):
+                    self.snapshot = replace(self.snapshot, status=self._status_once_gone())
                 continue
             if command:
                 self._commands.popleft()
-            seen["samples_seen"], samples, course = (
-                status["samples_seen"],
-                self.picture.samples,
-                self.picture.course,
-            )
-            if len(fresh := unpack(status.pop("samples"), len(SIGNALS))):
-                samples = np.concatenate([samples, fresh])[-RECENT_SAMPLES:]
-            if results := status.pop("results"):
-                seen["strokes_seen"], course = results["strokes"], _course(results["course"])
-                if len(results["points"]) != len(points):
-                    self._points.put(points := results["points"])
-            self.picture = Picture(status, time.monotonic(), samples, course)
+            self._take(reply)
 
-    def _ending(self) -> dict[str, str]:
-        """How a recorder that is gone had ended, by its recording."""
-        with suppress(OSError):
-            for event in Folder(self.link.folder).events()[-1:] if self.link.folder else ():
-                if event["kind"] == "stop":
-                    return {"state": event["outcome"], "reason": event["text"]}
-        return {
-            "state": "lost",
-            "reason": "The recorder has died. Make the bench safe, then resume the test.",
-        }
+    def _take(self, reply: Reply) -> None:
+        self._samples_seen = reply["samples_seen"]
+        samples = self.snapshot.samples
+        new_samples = unpack(reply["samples"], SAMPLE_COLUMNS)
+        if len(new_samples):
+            samples = np.concatenate([samples, new_samples])[-RECENT_SAMPLES:]
+        trend = self.snapshot.trend
+        if results := reply["results"]:
+            self._strokes_seen = results["strokes"]
+            trend = _with_total_leakage(unpack(results["course"], TREND_COLUMNS))
+            if len(results["points"]) != self._points_seen:
+                self._points_seen = len(results["points"])
+                self._points_to_fit.put(results["points"])
+        self.snapshot = Snapshot(reply, time.monotonic(), samples, trend)
 
-    def _fit(self) -> None:
-        while (rows := self._points.get()) is not None:
-            if self._points.empty():
+    def _status_once_gone(self) -> Status:
+        """A recorder that ended in good order has said how, in its recording's last event."""
+        status = self.snapshot.status
+        if self.link.folder:
+            with suppress(OSError):
+                events = Folder(self.link.folder).events()
+                if events and events[-1]["kind"] == "stop":
+                    return {**status, "state": events[-1]["outcome"], "reason": events[-1]["text"]}
+        reason = "The recorder has died. Make the bench safe, then resume the test."
+        return {**status, "state": "lost", "reason": reason}
+
+    def _fit_points(self) -> None:
+        while (points := self._points_to_fit.get()) is not None:
+            # Points that newer ones have overtaken are skipped. Too few to fit are no fault.
+            if self._points_to_fit.empty():
                 with suppress(InputError):
-                    self.curves = point_curves(fit(pd.DataFrame(rows), self.link.rig))
+                    self.curves = point_curves(fit(pd.DataFrame(points), self.link.rig))
 
 
-def _course(packed: str) -> Array:
-    course = unpack(packed, 3).copy()
-    if collected := from_readings(course[:, 0], course[:, 2]):
-        course[:, 2] = np.interp(course[:, 0], collected.distance, collected.volume, left=np.nan)
-    return course
+def leakage_command(typed: str) -> Request:
+    """The command for a reading that the operator has typed, in ml unless it has a unit."""
+    text = f"{typed} ml" if typed.strip()[-1:].isdigit() else typed
+    volume = not_negative("The leakage reading", text, units.VOLUME)
+    return {"command": "leakage", "volume_ml": volume * 1e6}
+
+
+def _with_total_leakage(trend: Array) -> Array:
+    """Replace the volume in the vessel, which falls when that is emptied, by the total."""
+    distance, friction, leakage = trend.T
+    if collected := from_readings(distance, leakage):
+        leakage = np.interp(distance, collected.distance, collected.volume, left=np.nan)
+    return np.column_stack([distance, friction, leakage])

@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from live_scenarios import FAST, GRID, SIMULATED, endurance, events, served, with_source_keys
+from live_scenarios import (
+    FAST,
+    GRID,
+    SIMULATED,
+    endurance,
+    events,
+    recording_in_background,
+    stepped_bench,
+    without_outputs,
+)
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QDropEvent, QPalette
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
@@ -117,70 +126,72 @@ def test_with_no_rig_it_is_ready_on_the_simulated_bench_and_zeroes(open_window, 
     user.sees(live.readouts.values["load"], "0.00")
 
 
-def test_an_unplugged_device_looks_stale_and_its_alarm_stays_until_acknowledged(open_window, user):
-    live = open_window(with_source_keys(SIMULATED, 'faults = ["unplug@2s+3.5s"]')).live
-    user.click(live.start)
-    user.sees(live.banner.title, "NO DATA")
-    assert not live.readouts.isEnabled()
-    user.sees(live.banner.title, "● RECORDING")
-    user.wait(
-        lambda: live.readouts.isEnabled() and " 0 samples lost" not in live.banner.detail.text()
-    )
-    assert live.alarms.isVisible()
-    assert "silent" in live.alarms.text.text()
-    user.click(live.acknowledge)
-    user.wait(live.alarms.isHidden)
-    user.click(live.stop)
-    user.sees(live.banner.title, "stopped")
+def test_an_unplugged_device_looks_stale_and_its_alarm_stays_until_acknowledged(
+    open_window, user, tmp_path
+):
+    with stepped_bench() as bench, recording_in_background(tmp_path, bench.default_rig):
+        bench.run()
+        live = open_window().live
+        user.wait(lambda: live.monitor.snapshot.status.get("time"))
+        bench.unplugged = True
+        user.sees(live.alarms.text, "silent")
+        user.sees(live.banner.title, "NO DATA")
+        assert not live.readouts.isEnabled()
+
+        bench.unplugged = False
+        user.sees(live.banner.title, "● RECORDING")
+        user.wait(
+            lambda: live.readouts.isEnabled() and " 0 samples lost" not in live.banner.detail.text()
+        )
+        assert live.alarms.isVisible()
+        assert "silent" in live.alarms.text.text()
+        user.click(live.acknowledge)
+        user.wait(live.alarms.isHidden)
+        user.click(live.stop)
+        user.sees(live.banner.title, "stopped")
 
 
-def test_a_limit_stops_the_test_in_red(open_window, user):
-    live = open_window(SIMULATED.replace('stop_above = "4 kN"', 'stop_above = "100 N"')).live
-    user.click(live.start)
-    user.sees(live.banner.title, "STOPPED BY AN ALARM")
+def test_a_limit_stops_the_test_in_red(open_window, user, tmp_path):
+    with stepped_bench() as bench:
+        rig = bench.rig.replace('stop_above = "4 kN"', 'stop_above = "100 N"')
+        with recording_in_background(tmp_path, rig):
+            live = open_window().live
+            user.wait(lambda: live.monitor.snapshot.status["state"] == "recording")
+            bench.run()
+            user.sees(live.banner.title, "STOPPED BY AN ALARM")
     assert "above its limit of 100 N" in live.alarms.text.text()
 
 
 def test_closing_the_window_ends_no_recording_and_opening_it_shows_the_history(open_window, user):
-    with served(moving=True) as (_, rig):
-        first = open_window(rig.split("[outputs]")[0], endurance("cycles = 99"))
-        user.click(first.live.start)
-        user.sees(first.live.guidance.text, "Set speed to 0.3 m/s (now 0.2 m/s)")
-        for field, text, button in (
-            (first.live.marker, "oil added", first.live.mark),
-            (first.live.leakage, "1,5", first.live.log_leakage),
-        ):
-            user.type(field, text)
-            user.click(button)
-        user.wait(
-            lambda: (
-                first.live.events.count() == 4 and first.live.monitor.picture.status["strokes"] > 5
-            )
-        )
-        folder = first.live.monitor.link.folder
-        first.close()
+    with stepped_bench(moving=True) as bench:
+        window = open_window(without_outputs(bench.rig), endurance("cycles = 99"))
+        live = window.live
+        bench.run_until(4.0)
+        user.click(live.start)
+        user.sees(live.guidance.text, "Set speed to 0.3 m/s (now 0.2 m/s)")
+        user.type(live.marker, "oil added")
+        user.click(live.mark)
+        user.type(live.leakage, "1,5")
+        user.click(live.log_leakage)
+        user.wait(lambda: live.events.count() == 4 and live.monitor.snapshot.status["strokes"] > 5)
+        folder = live.monitor.link.folder
+        window.close()
 
         live = open_window().live
-        user.sees(live.banner.title, "● RECORDING")
-        user.wait(
-            lambda: (
-                len(
-                    live.course.friction.getData()[0]
-                    if live.course.friction.xData is not None
-                    else ()
-                )
-                >= 3
-            )
-        )
+        user.wait(lambda: live.trend.friction.xData is not None)
+        user.wait(lambda: len(live.trend.friction.xData) >= 3 and live.events.count())
         assert live.events.count() == 4
         assert live.strips.signals["position"][1].getData()[1].max() == pytest.approx(50, abs=0.1)
+        bench.run()
+        user.sees(live.banner.title, "● RECORDING")
         user.click(live.pause)
         user.sees(live.banner.title, "PAUSED")
         user.click(live.pause)
         user.wait(lambda: live.banner.title.text() == "● RECORDING")
 
-        (card,) = channel.state_folder().glob("recorder-*")
-        psutil.Process(int(card.name.split("-")[1])).kill()
+        (address_file,) = channel.state_folder().glob("recorder-*")
+        process_id = int(address_file.name.split("-")[1])
+        psutil.Process(process_id).kill()
         user.sees(live.banner.title, "RECORDER LOST")
         live.resume_recording(folder)
         user.sees(live.banner.title, "● RECORDING")
@@ -338,7 +349,8 @@ def test_the_calculators(open_window, user):
 
 def test_it_fits_a_small_screen_follows_the_theme_and_remembers(reviewing, open_window, user):
     size = reviewing.minimumSizeHint()
-    assert (size.width() <= 1366, size.height() <= 690) == (True, True)
+    assert size.width() <= 1366
+    assert size.height() <= 690
     light = QApplication.palette()
     try:
         QApplication.setPalette(QPalette(QColor("#202020")))

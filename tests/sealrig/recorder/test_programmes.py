@@ -1,7 +1,6 @@
 """Programmes, limits and calibration on the simulated bench."""
 
 import json
-import threading
 import tomllib
 from datetime import date
 
@@ -14,15 +13,19 @@ from live_scenarios import (
     endurance,
     events,
     record,
+    recording_in_background,
     served,
+    stepped_bench,
     wait_for,
+    wait_until_recorded,
     with_source_keys,
+    without_outputs,
 )
 from scenarios import ROOT, rows
 
 import sealrig
 from daq.rig.programme import load_programme, parse_programme
-from sealrig.recorder import channel
+from daq.simulator import server
 
 NO_LIMITS = FAST.split("[limits]")[0] + "[limits]\n"
 
@@ -74,31 +77,33 @@ def test_recorded_steps_tell_levels_that_the_data_would_merge(tmp_path):
     assert list(fits["temperature_C"]) == pytest.approx([40, 40, 60, 60], abs=1)
 
 
-def test_sealrig_reverses_at_set_positions_with_a_dwell(tmp_path):
-    rig = with_source_keys(SIMULATED, 'reversal = "sealrig"')
-    rig += '[control]\nreversal = "sealrig"\npositions = ["10 mm", "50 mm"]\ndwell = "0.8 s"'
+def test_sealrig_reverses_at_set_positions_with_a_dwell(tmp_path, monkeypatch):
+    # The bench moves on in steps of this many seconds, and waits for the recorder after each.
+    monkeypatch.setattr(server, "LEAD", 0.04)
+    rig = with_source_keys(FAST, 'reversal = "sealrig"')
+    rig += '[control]\nreversal = "sealrig"\npositions = ["10 mm", "50 mm"]\ndwell = "0.4 s"'
     record(tmp_path, rig, endurance("cycles = 1").replace("0.3 m/s", "0.08 m/s"))
     strokes = sealrig.analyze(tmp_path / "run").strokes
     assert list(strokes["direction"][:3]) == ["extend", "retract", "extend"]
     # It overshoots each end by what it covers while the reversal is on its way.
-    assert strokes["travel_mm"][1:3].between(40, 110).all()
-    assert strokes["rest_s"][1:3].between(0.3, 1.5).all()
+    assert strokes["travel_mm"][1:3].between(40, 85).all()
+    assert strokes["rest_s"][1:3].between(0.2, 0.7).all()
 
 
 def test_on_a_hand_valved_bench_strokes_count_once_in_tolerance(tmp_path):
-    with served(moving=True) as (bench, rig):
-        programme = endurance("cycles = 2").replace("8 MPa", "12 MPa").replace("0.3 m/s", "0.2 m/s")
-        thread = threading.Thread(
-            target=record, args=(tmp_path, rig.split("[outputs]")[0], programme)
-        )
-        thread.start()
-        (monitor,) = wait_for(channel.running_recorders)
-        wait_for(lambda: monitor.ask({}).get("strokes", 0) > 4)
-        step = monitor.ask({})["step"]
-        bench.pressure = 12.3e6
-        thread.join()
-    assert step["guidance"].startswith("Set pressure to 12 MPa (now")
-    assert step["share"] == 0
+    programme = endurance("cycles = 2").replace("8 MPa", "12 MPa").replace("0.3 m/s", "0.2 m/s")
+    with stepped_bench(moving=True) as bench:
+        rig = without_outputs(bench.rig)
+        with recording_in_background(tmp_path, rig, programme) as (recorder, ending):
+            bench.run_until(3.5)
+            status = wait_until_recorded(recorder, 3.5)
+            assert status["strokes"] > 4
+            assert status["step"]["guidance"].startswith("Set pressure to 12 MPa (now")
+            assert status["step"]["share"] == 0
+
+            bench.state.pressure = 12.3e6
+            bench.run()
+            wait_for(ending.done)
     both = rows(sealrig.analyze(tmp_path / "run").points, direction="both")
     assert [*both["pressure_MPa"], *both["strokes"]] == pytest.approx([12.3, 4], rel=0.01)
 
@@ -120,7 +125,7 @@ def test_limits_stop_the_test(tmp_path, limit, fault, reason):
     recording = record(tmp_path, rig, duration="600 s")
     assert recording.outcome == "alarm"
     assert reason in recording.reason
-    assert recording.duration_s > 5 * bool(fault)
+    assert recording.duration_s > (5 if fault else 0)
 
 
 def test_a_warning_comes_once_and_lower_limits_wait_for_the_start(tmp_path):
@@ -178,8 +183,10 @@ def test_calibration_measures_each_reference_that_the_operator_applies(
         (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
 
         def apply(prompt, *_, **__):
-            bench.pressure, since = 1e7 * ("204" in prompt), bench.time
-            wait_for(lambda: not bench.pressure or bench.time > since + 0.6)
+            if "204" in prompt:
+                bench.pressure = 1e7
+                settled = bench.time + 0.6
+                wait_for(lambda: bench.time > settled)
 
         monkeypatch.setattr("typer.prompt", apply)
         points = ("--point", "0 bar", "--point", "204 bar")

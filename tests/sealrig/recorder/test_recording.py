@@ -7,6 +7,7 @@ import socket
 import stat
 import sys
 import threading
+import time
 from collections import namedtuple
 from pathlib import Path
 
@@ -23,8 +24,10 @@ from live_scenarios import (
     events,
     process,
     record,
-    served,
+    recording_in_background,
+    stepped_bench,
     wait_for,
+    wait_until_recorded,
     with_source_keys,
 )
 from nptdms import TdmsFile
@@ -34,7 +37,7 @@ import sealrig
 from analysis.stream.live_strokes import read_stored
 from daq.recording import segments
 from daq.recording.reader import RecordingSource
-from sealrig.recorder import channel
+from sealrig.recorder import channel, messages
 from sealrig.recorder.recorder import Recorder
 
 
@@ -100,79 +103,94 @@ def test_export_keeps_every_sample_and_the_simulated_mark(grid_run, tmp_path, co
     assert "--overwrite" in command("export", grid_run, "--out", out).error
 
 
+@pytest.fixture(scope="module")
+def first_file_only(grid_run, tmp_path_factory):
+    """A recording that holds only the first file of `grid_run`, and the samples in it."""
+    folder = tmp_path_factory.mktemp("torn")
+    for name in ("recording.json", "data-000001.tdms"):
+        shutil.copy(grid_run / name, folder)
+    return folder, raw_samples(folder)
+
+
+def segment_ends(data):
+    """A TDMS segment has a lead-in of 28 bytes, in which bytes 12-19 give the rest's length."""
+    end = 0
+    while end < len(data):
+        end += 28 + int.from_bytes(data[end + 12 : end + 20], "little")
+        yield end
+
+
 @seeded(150)
 @given(st.floats(0, 1), st.sampled_from(["cut", "zeros", "cut and zeros"]), st.integers(0, 5000))
 def test_a_torn_last_file_gives_every_whole_segment_and_no_false_sample(
-    grid_run, tmp_path_factory, share, harm, extra
+    first_file_only, share, harm, extra
 ):
-    copy = tmp_path_factory.getbasetemp() / "torn"
-    copy.mkdir(exist_ok=True)
-    shutil.copy(grid_run / "recording.json", copy)
-    data = (grid_run / "data-000001.tdms").read_bytes()
-    (copy / "data-000001.tdms").write_bytes(data)
-    (copy / "data-000002.tdms").unlink(missing_ok=True)
-    whole, at = raw_samples(copy), int(share * len(data))
-    tail = {"cut": 0, "zeros": len(data) - at, "cut and zeros": extra}[harm]
-    (copy / "data-000002.tdms").write_bytes(torn := data[:at] + bytes(tail))
+    folder, whole = first_file_only
+    data = (folder / "data-000001.tdms").read_bytes()
+    kept = int(share * len(data))
+    zeros = {"cut": 0, "zeros": len(data) - kept, "cut and zeros": extra}[harm]
+    torn = data[:kept] + bytes(zeros)
+    (folder / "data-000002.tdms").write_bytes(torn)
 
-    ends, end = [], 0
-    while end < len(data):
-        ends.append(end := end + 28 + int.from_bytes(data[end + 12 : end + 20], "little"))
-    intact = sum(torn[:end] == data[:end] for end in ends)
-    np.testing.assert_array_equal(raw_samples(copy)[:, whole.shape[1] :], whole[:, : 125 * intact])
-    assert (copy / "data-000002.tdms").read_bytes() == torn
+    intact_segments = sum(torn[:end] == data[:end] for end in segment_ends(data))
+    from_torn_file = raw_samples(folder)[:, whole.shape[1] :]
+    np.testing.assert_array_equal(from_torn_file, whole[:, : 125 * intact_segments])
+    assert (folder / "data-000002.tdms").read_bytes() == torn
 
 
 def test_a_killed_recorder_loses_under_a_second_and_the_test_resumes(tmp_path, command):
-    (tmp_path / "rig.toml").write_text(SIMULATED, encoding="utf-8")
-    (tmp_path / "steps.toml").write_text(endurance("cycles = 1") + endurance('distance = "1.25 m"'))
+    rig = tmp_path / "rig.toml"
+    steps = tmp_path / "steps.toml"
     run = tmp_path / "run"
-    with process(
-        "record",
-        "--rig",
-        tmp_path / "rig.toml",
-        "--programme",
-        tmp_path / "steps.toml",
-        "--out",
-        run,
-    ) as child:
-        (monitor,) = wait_for(channel.running_recorders)
-        wait_for(lambda: monitor.ask({}).get("strokes", 0) >= 6)
-        assert sealrig.inspect(run)["rows"] > 1000
-        assert "another recorder" in command("record", "--out", run, "--resume").error
-        last = monitor.ask({})
-        child.kill()
-    assert sealrig.inspect(run)["duration_s"] > last["time"] - 1
-    assert channel.running_recorders() == []
-    assert "--resume" in command("record", "--rig", tmp_path / "rig.toml", "--out", run).error
+    steps.write_text(endurance("cycles = 1") + endurance('distance = "0.75 m"'))
+    with stepped_bench(stroke=0.1) as bench:
+        rig.write_text(bench.rig, encoding="utf-8")
+        with process("record", "--rig", rig, "--programme", steps, "--out", run) as child:
+            wait_for(lambda: bench.state.pressure and bench.state.speed)
+            (recorder,) = channel.running_recorders()
+            bench.run_until(4.5)
+            last = wait_until_recorded(recorder, 4.5)
+            assert last["strokes"] >= 6
+            assert "another recorder" in command("record", "--out", run, "--resume").error
+            # The promise is about the computer's clock: what is a second old is on the disk.
+            time.sleep(0.9)
+            assert sealrig.inspect(run)["rows"] > 1000
+            child.kill()
+        assert sealrig.inspect(run)["duration_s"] == pytest.approx(last["time"], abs=0.01)
+        assert channel.running_recorders() == []
+        assert "--resume" in command("record", "--rig", rig, "--out", run).error
 
-    resumed = command("record", "--out", run, "--resume", "--json").json
+        bench.run()
+        resumed = command("record", "--out", run, "--resume", "--json").json
     assert [event["number"] for event in events(tmp_path, "step")] == [1, 2, 2]
     strokes = sealrig.analyze(run).strokes
     assert resumed["distance_km"] == pytest.approx(strokes["distance_km"].iloc[-1], abs=2e-4)
     counted = strokes[(strokes["step"] == 2) & ~strokes["flags"].str.contains("settling|cut-off")]
-    # Up to two strokes are in the raw data that the killed recorder had not yet counted.
-    assert 13 <= len(counted) <= 15
+    # The raw data may hold a stroke that the killed recorder had not yet counted.
+    assert 8 <= len(counted) <= 9
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these to one process")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_the_outputs_safe(tmp_path, number):
-    with served() as (bench, rig):
-        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+    with stepped_bench() as bench:
+        (tmp_path / "rig.toml").write_text(bench.rig, encoding="utf-8")
+        bench.run()
         with process("record", "--rig", tmp_path / "rig.toml", "--out", tmp_path / "run") as child:
-            wait_for(lambda: bench.speed)
+            wait_for(lambda: bench.state.speed)
             child.send_signal(number)
             assert child.wait(30) == 0
-        assert (bench.pressure, bench.speed) == (0, 0)
+    assert (bench.state.pressure, bench.state.speed) == (0, 0)
     assert number.name in events(tmp_path, "stop")[0]["text"]
 
 
 def test_an_exception_leaves_the_outputs_safe_and_the_data_whole(tmp_path, monkeypatch):
     monkeypatch.setattr(Recorder, "_act_on", lambda *_: 1 / 0)
-    with served() as (bench, rig), pytest.raises(ZeroDivisionError):
-        record(tmp_path, rig)
-    assert (bench.pressure, bench.speed) == (0, 0)
+    with stepped_bench() as bench:
+        bench.run()
+        with pytest.raises(ZeroDivisionError):
+            record(tmp_path, bench.rig)
+    assert (bench.state.pressure, bench.state.speed) == (0, 0)
     assert sealrig.inspect(tmp_path / "run")["duration_s"] > 0.5
 
 
@@ -202,11 +220,12 @@ def test_a_failing_disk_stops_the_test_safely_and_loudly(tmp_path, monkeypatch, 
         else:
             monkeypatch.setattr(segments.SegmentFiles, "write", no_space)
 
-    with served() as (bench, rig):
-        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+    with stepped_bench() as bench:
+        (tmp_path / "rig.toml").write_text(bench.rig, encoding="utf-8")
+        bench.run()
         threading.Thread(target=strike, daemon=True).start()
         outcome = command("record", "--rig", tmp_path / "rig.toml", "--out", tmp_path / "run")
-    assert (outcome.code, bench.speed) == (3, 0)
+    assert (outcome.code, bench.state.speed) == (3, 0)
     assert "STOPPED BY AN ALARM: The" in outcome.err
 
 
@@ -217,9 +236,10 @@ def test_one_cycle_in_n_keeps_results_of_all_and_raw_data_around_an_alarm(tmp_pa
         .replace('"4 kN"', '"40 kN"')
     )
     recording = record(tmp_path, rig, endurance("cycles = 100"), keep_one_cycle_in=25)
-    time, (alarm,) = raw_samples(tmp_path / "run")[0], events(tmp_path, "alarm")
-    assert 0.04 < np.mean(np.isin(np.arange(25_000), np.round(time * 250))) < 0.12
-    assert np.count_nonzero(abs(time - alarm["time"]) < 5) == pytest.approx(2500, abs=2)
+    times = raw_samples(tmp_path / "run")[0]
+    (alarm,) = events(tmp_path, "alarm")
+    assert 0.04 < np.mean(np.isin(np.arange(25_000), np.round(times * 250))) < 0.12
+    assert np.count_nonzero(abs(times - alarm["time"]) < 5) == pytest.approx(2500, abs=2)
 
     results = sealrig.analyze(tmp_path / "run", out=tmp_path / "out")
     assert len(results.strokes) == recording.strokes > 200
@@ -235,27 +255,45 @@ def test_one_cycle_in_n_keeps_results_of_all_and_raw_data_around_an_alarm(tmp_pa
 
 
 def test_only_a_monitor_with_the_token_is_heard_and_a_dead_one_holds_nothing_up(tmp_path):
-    done = []
-    thread = threading.Thread(
-        target=lambda: done.append(record(tmp_path, SIMULATED, duration="60 s"))
-    )
-    thread.start()
-    (monitor,) = wait_for(channel.running_recorders)
-    (card,) = channel.state_folder().glob("recorder-*")
-    address = json.loads(card.read_text())
-    assert sys.platform == "win32" or stat.S_IMODE(card.stat().st_mode) == 0o600
-    with pytest.raises(ConnectionError):
-        channel.Attachment(**address | {"token": "guess"}).ask({"command": "stop"})
+    with (
+        stepped_bench() as bench,
+        recording_in_background(tmp_path, bench.rig) as (recorder, ending),
+    ):
+        (address_file,) = channel.state_folder().glob("recorder-*")
+        address = json.loads(address_file.read_text())
+        assert sys.platform == "win32" or stat.S_IMODE(address_file.stat().st_mode) == 0o600
+        with pytest.raises(ConnectionError):
+            channel.RecorderConnection(**address | {"token": "guess"}).ask({"command": "stop"})
 
-    with socket.create_connection(("127.0.0.1", address["port"])) as deaf:
-        deaf.sendall((json.dumps({"token": address["token"]}) + "\n").encode() * 400)
-        wait_for(lambda: monitor.ask({}).get("strokes"))
-        monitor.ask({"command": "pause"})
-        wait_for(lambda: monitor.ask({})["readings"]["pressure"] < 1e5)
-        for request in ({"command": "marker", "text": "oil added"}, {"command": "resume"}):
-            monitor.ask(request)
-        wait_for(lambda: monitor.ask({})["readings"]["pressure"] > 7e6)
-        monitor.ask({"command": "stop"})
-        thread.join()
-    assert (done[0].outcome, done[0].lost_samples) == ("stopped", 0)
+        bench.run()
+        wait_for(lambda: recorder.ask({})["strokes"])
+        with socket.create_connection(("127.0.0.1", address["port"])) as never_reads:
+            never_reads.sendall((json.dumps({"token": address["token"]}) + "\n").encode() * 400)
+            recorder.ask({"command": "pause"})
+            wait_for(lambda: recorder.ask({})["readings"]["pressure"] < 1e5)
+            recorder.ask({"command": "marker", "text": "oil added"})
+            recorder.ask({"command": "resume"})
+            wait_for(lambda: recorder.ask({})["readings"]["pressure"] > 7e6)
+            recorder.ask({"command": "stop"})
+            wait_for(ending.done)
+    assert (ending.result().outcome, ending.result().lost_samples) == ("stopped", 0)
     assert warned(sealrig.analyze(Path(address["folder"])), "oil added")
+
+
+def test_a_reply_has_the_keys_that_its_type_declares(tmp_path):
+    with (
+        stepped_bench(moving=True) as bench,
+        recording_in_background(tmp_path, bench.rig, GRID) as (recorder, _),
+    ):
+        bench.run()
+        wait_for(lambda: recorder.ask({})["step"]["number"] > 1)
+        reply = recorder.ask({})
+    for message, declared in (
+        (reply, messages.Reply),
+        (reply["step"], messages.StepStatus),
+        (reply["results"], messages.ResultsSoFar),
+        (reply["results"]["points"][0], messages.PointRow),
+    ):
+        assert set(message) == set(declared.__annotations__)
+    for event in reply["events"]:
+        assert set(event) <= set(messages.NumberedEvent.__annotations__)

@@ -1,0 +1,46 @@
+"""The running totals of a test."""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+
+from analysis.stream.live_strokes import LiveStroke
+from daq.rig.rig_file import Rig
+from sealrig.recorder.live_results import FrictionHistory, LivePoints
+from sealrig.recorder.messages import ResultsSoFar, Status, pack
+
+
+class RunningTotals:
+    def __init__(self, rig: Rig) -> None:
+        self.strokes = 0
+        self.distance = 0.0
+        self.points = LivePoints(rig.analysis.level_tolerance)
+        self.typed_leakage = math.nan
+        """The operator's last reading in m³, which counts where no sensor measures leakage."""
+        self._history = FrictionHistory()
+        self._last_friction = math.nan
+        self._last_two_starts = deque([0.0], maxlen=2)
+
+    def add(self, stroke: LiveStroke) -> None:
+        self.strokes += 1
+        self.distance += stroke.travel
+        self._last_friction = stroke.friction
+        self._last_two_starts.append(stroke.start)
+        leakage = self.typed_leakage if math.isnan(stroke.leakage) else stroke.leakage
+        self._history.add(self.distance, stroke.friction, leakage)
+
+    def status(self, readings: Mapping[str, float]) -> Status:
+        """The keys of the status that a recorder and a replay have in common."""
+        return {
+            "strokes": self.strokes,
+            "distance": self.distance,
+            "cycle_start": self._last_two_starts[0],
+            "readings": {**readings, "friction": self._last_friction},
+        }
+
+    def results(self) -> ResultsSoFar:
+        return {
+            "strokes": self.strokes,
+            "course": pack(self._history.table),
+            "points": self.points.rows,
+        }
