@@ -11,8 +11,13 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 
-def ahead(tasks: Iterable[Callable[[], Result]], threads: int = 1) -> Generator[Result, None, None]:
-    """The tasks' results, and their errors, in order. Only a few wait at a time."""
+def results_in_order(
+    tasks: Iterable[Callable[[], Result]], threads: int = 1
+) -> Generator[Result, None, None]:
+    """Run the tasks in threads, and yield their results, or raise their errors, in order.
+
+    The threads keep only a few tasks ahead of the caller, so that memory stays bounded.
+    """
     with ThreadPoolExecutor(threads) as pool:
         coming: deque[Future[Result]] = deque()
         for task in tasks:
@@ -24,7 +29,8 @@ def ahead(tasks: Iterable[Callable[[], Result]], threads: int = 1) -> Generator[
 
 
 def read_ahead(items: Generator[Result, None, None]) -> Generator[Result, None, None]:
-    """The same items, made in a thread of their own."""
-    with closing(items), closing(ahead(repeat(partial(next, items, None)))) as coming:
+    """The same items, made in a thread of their own. No item may be None, which marks the end."""
+    tasks = repeat(partial(next, items, None))
+    with closing(items), closing(results_in_order(tasks)) as coming:
         while (item := next(coming)) is not None:
             yield item

@@ -1,4 +1,7 @@
-"""LabVIEW measurement files: a header, then segments that may each have a header of their own."""
+"""LabVIEW measurement files: a header, then segments that may each have a header of their own.
+
+LabVIEW calls time X. A file has no X column, one for all channels, or one before each channel.
+"""
 
 import math
 import re
@@ -11,92 +14,112 @@ import pyarrow as pa
 from daq.arrays import Array
 from daq.errors import InputError
 from daq.readers.clock import Clock
+from daq.readers.pieces import Piece, gathered
 from daq.readers.source import Column, Rows, Source, check_column_count
-from daq.readers.text.chunks import Lines
+from daq.readers.text.chunks import TextFile
 from daq.readers.text.delimited import report_parsing
 from daq.readers.text.layout import filled_width, split
 from daq.readers.text.numbers import to_number
 from daq.readers.text.rows import RowParser
 from daq.rig.file_options import FileOptions
 
+LONGEST_JITTER = 0.02
+"""The seconds by which a segment's clock time may be late without showing a pause."""
 _HEADER_LINES = re.compile(rb"(?:(?!NaN|Inf)[A-Za-z*].*\n?)+")
+
 Header = dict[str, list[str]]
+"""The cells of each header line, by the key in its first cell."""
 
 
 class LvmSource(Source):
     def __init__(self, opener: Callable[[], BinaryIO], options: FileOptions) -> None:
         super().__init__("LabVIEW LVM")
-        self._lines = Lines(opener, options.encoding)
-        head = self._lines.head()
+        self._file = TextFile(opener, options.encoding)
+        head = self._file.head()
         self._separator = "," if re.search(r"(?m)^Separator.Comma", "\n".join(head)) else "\t"
-        self._start = next((i for i, line in enumerate(head) if line.startswith("X_Value")), 0)
-        self._header = self._parse_header(head[: self._start + 1])
-        rows = [split(line, self._separator) for line in head[self._start + 1 :] if line.strip()]
-        if not self._start or not rows:
+        names_line = next((i for i, line in enumerate(head) if line.startswith("X_Value")), 0)
+        self._first_data_line = names_line + 1
+        self._header = self._parse_header(head[: self._first_data_line])
+        data_lines = [line for line in head[self._first_data_line :] if line.strip()]
+        if names_line == 0 or not data_lines:
             raise InputError("this LVM file has no rows of data. Check that it was saved whole.")
         names = ["X_Value", *self._header["X_Value"]]
         names = names[: filled_width(names)]
         check_column_count(len(names))
-        self._example = rows[0]
-        self._decimal = options.decimal or self._header.get("Decimal_Separator", [""])[0] or None
-        self._x_columns = self._header.get("X_Columns", ["One"])[0]
-        self._time_columns = [index for index, name in enumerate(names) if name == "X_Value"]
-        self.columns = [
-            Column.from_heading(
-                name, "s" if name == "X_Value" else _cell(self._header, "Y_Unit_Label", i)
-            )
-            for i, name in enumerate(names)
-        ]
-        self.details |= {"encoding": self._lines.file_encoding}
+        self._example = split(data_lines[0], self._separator)
+        self._decimal = options.decimal or _cell(self._header, "Decimal_Separator", 1) or None
+        self._has_x_values = _cell(self._header, "X_Columns", 1) != "No"
+        self._x_columns = [index for index, name in enumerate(names) if name == "X_Value"]
+        self.columns = []
+        for index, name in enumerate(names):
+            unit = "s" if name == "X_Value" else _cell(self._header, "Y_Unit_Label", index)
+            self.columns.append(Column.from_heading(name, unit))
+        self.details |= {"encoding": self._file.file_encoding}
 
     def _parse_header(self, lines: Sequence[str]) -> Header:
         return {key: cells for key, *cells in (split(line, self._separator) for line in lines)}
 
-    def _x_column(self, index: int) -> int:
-        return max(column for column in self._time_columns if column <= index)
+    def _x_column_of(self, index: int) -> int:
+        return max(column for column in self._x_columns if column <= index)
 
     def has_own_time(self, index: int) -> bool:
         return True
 
     def time_base(self, index: int) -> Hashable:
-        if self._x_columns == "No":
+        if not self._has_x_values:
             return _cell(self._header, "Delta_X", index)
-        # With one X column, a slower channel's samples are packed at the top of each segment.
-        own_step = _cell(self._header, "Delta_X", index + (index in self._time_columns))
-        return self._x_column(index), own_step
+        # An X column has the step of the channel after it. A slower channel has another time base
+        # even where it shares the X column, as its samples are packed at the top of each segment.
+        channel = index + 1 if index in self._x_columns else index
+        return self._x_column_of(index), _cell(self._header, "Delta_X", channel)
 
     def read(self, indices: Sequence[int]) -> Iterator[Rows]:
-        lead = next((i for i in indices if i not in self._time_columns), indices[0] + 1)
-        x_column = self._x_column(lead)
-        counted = self._x_columns == "No" or self.time_base(lead) != self.time_base(x_column)
+        channel = next((i for i in indices if i not in self._x_columns), indices[0] + 1)
+        x_column = self._x_column_of(channel)
+        x_applies = self._has_x_values and self.time_base(channel) == self.time_base(x_column)
         parser = RowParser(
-            self._separator, self._decimal, self.columns, self._example, self._lines.decode
+            self._separator, self._decimal, self.columns, self._example, self._file.decode
         )
-        timer = _SegmentTimer(lead)
+        timer = _SegmentTimer(channel)
+
+        def pieces(parts: Sequence[Header | bytes]) -> Iterator[Piece]:
+            """The time and the wanted columns, for the rows that hold anything."""
+            for lines in timer.data_among(parts):
+                parsed = parser.parse(lines, [x_column, *indices])
+                x = parsed[x_column]
+                values = np.array([parsed[index] for index in indices])
+                filled = ~np.isnan(values).all(axis=0)
+                if x_applies:
+                    filled |= ~np.isnan(x)
+                if not filled.any():
+                    continue
+                if not filled.all():
+                    x = x[filled]
+                    values = values[:, filled]
+                if not x_applies:
+                    x = timer.counted_x(len(x))
+                yield [timer.times(x), *values]
+
         for parts, progress in self._parts():
-            pieces = []
-            for part in timer.through(parts):
-                parsed = parser.parse(part, [x_column, *indices])
-                x, values = parsed[x_column], np.array([parsed[i] for i in indices])
-                filled = ~np.isnan(values).all(axis=0) | (not counted and ~np.isnan(x))
-                if filled.any():
-                    time = timer.times(None if counted else x[filled], int(filled.sum()))
-                    pieces.append((time, values if filled.all() else values[:, filled]))
-            if pieces:
-                time, values = (np.hstack(each) for each in zip(*pieces, strict=True))
-                columns = zip(indices, values, strict=True)
-                yield Rows([time if i == x_column else v for i, v in columns], time, progress)
+            for time, *values in gathered(pieces(parts)):
+                columns = [
+                    time if index == x_column else column
+                    for index, column in zip(indices, values, strict=True)
+                ]
+                yield Rows(columns, time, progress)
         report_parsing(self, parser)
 
     def _parts(self) -> Iterator[tuple[list[Header | bytes], float]]:
         """For each chunk, its lines of data and the whole header of each segment that begins."""
         header = self._header
         parts: list[Header | bytes] = [header]
-        for chunk, progress in self._lines.chunks(self._start + 1):
-            for rows, lines in _cut_at_headers(chunk):
-                parts += [rows] if rows and not rows.isspace() else []
-                found = self._parse_header(self._lines.decode(lines).split("\n"))
+        for chunk, progress in self._file.chunks(self._first_data_line):
+            for data_lines, header_lines in _cut_at_headers(chunk):
+                if data_lines and not data_lines.isspace():
+                    parts.append(data_lines)
+                found = self._parse_header(self._file.decode(header_lines).split("\n"))
                 header = header | found
+                # The line of names is the last of a segment's header.
                 if "X_Value" in found:
                     if header["X_Value"] != self._header["X_Value"]:
                         raise InputError(
@@ -109,59 +132,73 @@ class LvmSource(Source):
 
 def _cut_at_headers(chunk: bytes) -> Iterator[tuple[bytes, bytes]]:
     """Lines of data, and the header lines that follow them. Either may be empty."""
-    data, done = np.frombuffer(chunk, np.uint8), 0
+    data = np.frombuffer(chunk, np.uint8)
     starts = np.append(0, np.flatnonzero(data[:-1] == ord("\n")) + 1)
     # The pattern would take longer to pass over the lines of numbers than they take to read.
-    for start in starts[(data[starts] >= ord("A")) | (data[starts] == ord("*"))].tolist():
-        if start >= done and (lines := _HEADER_LINES.match(chunk, start)):
-            yield chunk[done:start], lines[0]
-            done = lines.end()
+    may_be_header = (data[starts] >= ord("A")) | (data[starts] == ord("*"))
+    done = 0
+    for start in starts[may_be_header].tolist():
+        if start >= done and (header_lines := _HEADER_LINES.match(chunk, start)):
+            yield chunk[done:start], header_lines[0]
+            done = header_lines.end()
     yield chunk[done:], b""
 
 
 def _cell(header: Header, key: str, column: int) -> str:
-    """A header row's entry for the channel in this column."""
-    cells = ["", *header.get(key, []), *[""] * (column + 1)]
-    return cells[column] if column else ""
+    """A header line's entry in this column, or "". Column 0 holds the key, and no entry."""
+    cells = header.get(key, [])
+    return cells[column - 1] if 1 <= column <= len(cells) else ""
 
 
 class _SegmentTimer:
-    """Time across segments, whose X values may run on or start again from zero."""
+    """One channel's time across segments, whose X values may run on or start again from zero."""
 
     def __init__(self, column: int) -> None:
-        self._column, self._clock = column, Clock()
-        self._first_clock = self._last = math.nan
+        self._column = column
+        self._clock = Clock()
+        self._first_clock_time = math.nan
+        self._last_time = math.nan
 
-    def through(self, parts: Sequence[Header | bytes]) -> Iterator[bytes]:
+    def data_among(self, parts: Sequence[Header | bytes]) -> Iterator[bytes]:
         """The lines of data among `parts`. A segment begins at each header that is passed."""
         stamps = [
-            " ".join(_cell(part, key, self._column) for key in ("Date", "Time"))
+            f"{_cell(part, 'Date', self._column)} {_cell(part, 'Time', self._column)}"
             for part in parts
             if isinstance(part, dict)
         ]
-        clocks = iter(self._clock.seconds(pa.array(stamps, pa.string())))
+        clock_times = iter(self._clock.seconds(pa.array(stamps, pa.string())))
         for part in parts:
             if isinstance(part, dict):
-                self._begin(part, next(clocks))
+                self._begin_segment(part, next(clock_times))
             else:
                 yield part
 
-    def _begin(self, header: Header, clock: float) -> None:
-        x0, step = (_cell(header, key, self._column).replace(",", ".") for key in ("X0", "Delta_X"))
-        self._x0, self._step = np.nan_to_num(to_number(x0, ".")), to_number(step, ".")
-        self._first_clock = clock if math.isnan(self._first_clock) else self._first_clock
-        self._by_clock, self._count, self._shift = clock - self._first_clock, 0, 0.0
+    def _begin_segment(self, header: Header, clock_time: float) -> None:
+        def number(key: str) -> float:
+            return to_number(_cell(header, key, self._column).replace(",", "."), ".")
 
-    def times(self, x: Array | None, count: int) -> Array:
-        if x is None:
-            if not self._step > 0:
-                raise InputError(
-                    "this LVM file has neither X values nor a Delta_X. Save it with one."
-                )
-            x = self._x0 + (self._count + np.arange(count)) * self._step
-        if self._count == 0 and x[0] <= self._last:
+        self._x0 = np.nan_to_num(number("X0"))
+        self._step = number("Delta_X")
+        if math.isnan(self._first_clock_time):
+            self._first_clock_time = clock_time
+        self._start_by_clock = clock_time - self._first_clock_time
+        self._rows_in_segment = 0
+        self._shift = 0.0
+
+    def counted_x(self, count: int) -> Array:
+        """X values for the next rows of a channel that has none, from the segment's header."""
+        if not self._step > 0:
+            raise InputError("this LVM file has neither X values nor a Delta_X. Save it with one.")
+        return np.asarray(self._x0 + (self._rows_in_segment + np.arange(count)) * self._step)
+
+    def times(self, x: Array) -> Array:
+        """The time of the next rows. A segment whose X starts again is put after the last."""
+        if self._rows_in_segment == 0 and x[0] <= self._last_time:
+            start = self._last_time + self._step
             # The segments' clock times jitter, so they only count where they show a real pause.
-            onward = self._last + self._step
-            self._shift = (self._by_clock if self._by_clock > onward + 0.02 else onward) - x[0]
-        self._count, self._last = self._count + count, x[-1] + self._shift
+            if self._start_by_clock > start + LONGEST_JITTER:
+                start = self._start_by_clock
+            self._shift = start - x[0]
+        self._rows_in_segment += len(x)
+        self._last_time = x[-1] + self._shift
         return np.asarray(x + self._shift)

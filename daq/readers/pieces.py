@@ -8,7 +8,7 @@ from daq.arrays import Array
 from daq.readers.source import BLOCK_ROWS
 
 Piece = list[Array]
-"""As many values of each of some channels."""
+"""An array for each of some channels, all with the same number of values."""
 
 
 def gathered(pieces: Iterator[Piece]) -> Iterator[Piece]:
@@ -20,7 +20,8 @@ def gathered(pieces: Iterator[Piece]) -> Iterator[Piece]:
         rows += piece[0].size
         if rows >= BLOCK_ROWS:
             yield _joined(held)
-            held, rows = [], 0
+            held = []
+            rows = 0
     if held:
         yield _joined(held)
 
@@ -32,13 +33,14 @@ def _joined(pieces: list[Piece]) -> Piece:
 
 
 def zipped(channels: Sequence[Iterator[Piece]]) -> Iterator[Piece]:
-    """Single channels side by side, until the first of them ends."""
+    """Channels that are read one by one are put side by side, until the first of them ends."""
     held = [np.empty(0)] * len(channels)
     while True:
-        for k, channel in enumerate(channels):
-            if len(held[k]) == 0:
-                held[k] = next(channel, [held[k]])[0]
-        if not (count := min(map(len, held))):
+        for number, channel in enumerate(channels):
+            if len(held[number]) == 0:
+                (held[number],) = next(channel, [np.empty(0)])
+        count = min(map(len, held))
+        if count == 0:
             return
         yield [values[:count] for values in held]
         held = [values[count:] for values in held]

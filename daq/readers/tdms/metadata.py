@@ -1,26 +1,40 @@
 """What a TDMS segment's metadata says: which channels have data, and their properties."""
 
+import re
 import struct
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-TEXT, STAMP = "", "<u8,<i8"
-"""The types that are no plain numbers. A stamp is 2⁻⁶⁴ s and seconds since 1904."""
+TEXT = ""
+"""Stands in for the numpy type of a channel of strings."""
+STAMP = "<u8,<i8"
+"""The numpy type of a time stamp: a fraction in units of 2⁻⁶⁴ s, and seconds since 1904."""
 
-_NO_DATA, _SAME_INDEX, _PLAIN_INDEX, _TEXT_INDEX = 0xFFFFFFFF, 0, 20, 28
-_STRING, _TIMESTAMP = 0x20, 0x44
-_NUMBERS = dict(zip((*range(1, 11), 0x19, 0x1A, 0x21), "bhiqBHIQfdfd?", strict=True))
-_FOLLOWED = ("wf_increment", "simulated", "NI_Scale", "NI_Number_Of_Scales")
+# The first word of an object's raw data index. The last two are the index's length in bytes.
+_NO_DATA = 0xFFFFFFFF
+_SAME_INDEX = 0
+_NUMBER_INDEX = 20
+_TEXT_INDEX = 28
+
+# The codes of TDMS's data types. Those of numbers are given with their letter in `struct`.
+_STRING = 0x20
+_TIMESTAMP = 0x44
+_INTEGERS = {1: "b", 2: "h", 3: "i", 4: "q", 5: "B", 6: "H", 7: "I", 8: "Q"}
+_NUMBERS = _INTEGERS | {9: "f", 10: "d", 0x19: "f", 0x1A: "d", 0x21: "?"}
+
+_LATEST_COUNTS = ("wf_increment", "simulated", "NI_Scale", "NI_Number_Of_Scales")
+"""The properties, besides strings, of which the latest value counts and not the first."""
 _MOST_REMEMBERED = 4096
+_RATE_TOLERANCE = 1e-3
 
 
-class Unusual(Exception):
-    """A feature of TDMS that is left to npTDMS."""
+class UnusualSegment(Exception):
+    """The segment uses a feature of TDMS that is left to npTDMS."""
 
 
-class Part(NamedTuple):
+class ChannelPart(NamedTuple):
     """A channel's share of a chunk: its numpy type, and its count of values and of bytes."""
 
     path: str
@@ -29,96 +43,133 @@ class Part(NamedTuple):
     size: int
 
 
+def path_names(path: str) -> list[str]:
+    """The group's and the channel's name in a path such as /'group'/'channel'."""
+    return [name.replace("''", "'") for name in re.findall(r"/'((?:[^']|'')*)'", path)]
+
+
 @dataclass
-class _Metadata:
+class _SegmentMetadata:
     has_data: dict[str, bool] = field(default_factory=dict)
-    parts: dict[str, Part] = field(default_factory=dict)
+    parts: dict[str, ChannelPart] = field(default_factory=dict)
     properties: list[tuple[str, str, Any]] = field(default_factory=list)
-    """Those whose latest value counts, by path and name."""
+    """The path, name and value of each property whose latest value counts."""
 
 
-class Layout:
+class MetadataTracker:
     """Follows the metadata from segment to segment.
 
     Many programs write running values, such as a start time, into each segment. Only the first of
-    these counts, so metadata that differs in nothing else need not be parsed again.
+    these counts, so metadata that differs in nothing else need not be parsed again. To see that
+    quickly, its bytes are taken as one large integer, and a mask blanks out the running values.
     """
 
     def __init__(self) -> None:
-        self.parts: tuple[Part, ...] = ()
+        self.parts: tuple[ChannelPart, ...] = ()
+        """The channels that have data in the latest segment, in their order there."""
         self.properties: dict[str, dict[str, Any]] = {}
+        """The properties of the file, the groups and the channels, by path."""
         self.changing_rate: set[str] = set()
         """The channels whose sample rate is not the same throughout."""
-        self._known: dict[str, Part] = {}
+        self._latest_parts: dict[str, ChannelPart] = {}
         self._has_data: dict[str, bool] = {}
-        self._masks: dict[int, int] = {}
-        self._parsed: dict[tuple[int, int], _Metadata] = {}
+        self._mask_by_length: dict[int, int] = {}
+        self._parsed: dict[tuple[int, int], _SegmentMetadata] = {}
 
-    def update(self, data: bytes, afresh: bool) -> None:
-        bits, mask = int.from_bytes(data, "little"), self._masks.get(len(data), 0)
-        if (metadata := self._parsed.get((mask, bits & mask))) is None:
+    def update(self, data: bytes, is_new_list: bool) -> None:
+        """Take in a segment's metadata. A new list replaces the channels; any other amends them."""
+        metadata = self._recall_or_parse(data)
+        for path, name, value in metadata.properties:
+            before = self.properties[path].get(name, value)
+            self.properties[path][name] = value
+            is_new_step = name == "wf_increment" and before != value
+            if is_new_step and abs(before - value) > _RATE_TOLERANCE * value:
+                self.changing_rate.add(path)
+        self._latest_parts |= metadata.parts
+        if is_new_list:
+            self._has_data = metadata.has_data
+        else:
+            self._has_data = self._has_data | metadata.has_data
+        parts = [self._latest_parts[path] for path, has_data in self._has_data.items() if has_data]
+        self.parts = tuple([part for part in parts if part.size])
+
+    def _recall_or_parse(self, data: bytes) -> _SegmentMetadata:
+        bits = int.from_bytes(data, "little")
+        mask = self._mask_by_length.get(len(data), 0)
+        metadata = self._parsed.get((mask, bits & mask))
+        if metadata is None:
             if len(self._parsed) > _MOST_REMEMBERED:
                 self._parsed.clear()
             metadata, mask = self._parse(data)
-            self._masks[len(data)], self._parsed[mask, bits & mask] = mask, metadata
-        for path, name, value in metadata.properties:
-            before, self.properties[path][name] = self.properties[path].get(name, value), value
-            if name == "wf_increment" and before != value and abs(before - value) > 1e-3 * value:
-                self.changing_rate.add(path)
-        self._known |= metadata.parts
-        self._has_data = metadata.has_data if afresh else self._has_data | metadata.has_data
-        parts = [self._known[path] for path, has_data in self._has_data.items() if has_data]
-        self.parts = tuple([part for part in parts if part.size])
+            self._mask_by_length[len(data)] = mask
+            self._parsed[mask, bits & mask] = metadata
+        return metadata
 
-    def _parse(self, data: bytes) -> tuple[_Metadata, int]:
-        """Also returns a mask of the bits that hold no running value."""
-        metadata, cursor, mask = _Metadata(), _Cursor(data), bytearray(b"\xff" * len(data))
+    def _parse(self, data: bytes) -> tuple[_SegmentMetadata, int]:
+        """The metadata, and a mask of its bits that hold no running value."""
+        metadata = _SegmentMetadata()
+        cursor = _Cursor(data)
+        mask = bytearray(b"\xff" * len(data))
         for _ in range(cursor.take("I")):
-            path, index = cursor.text(), cursor.take("I")
-            if index in (_PLAIN_INDEX, _TEXT_INDEX):
+            path = cursor.text()
+            index = cursor.take("I")
+            if index in (_NUMBER_INDEX, _TEXT_INDEX):
                 metadata.parts[path] = cursor.part(path)
             elif index not in (_NO_DATA, _SAME_INDEX):
-                raise Unusual
+                raise UnusualSegment
             if not path.startswith("/"):
-                raise Unusual
+                raise UnusualSegment
             metadata.has_data[path] = index != _NO_DATA
-            own = self.properties.setdefault(path, {})
+            properties = self.properties.setdefault(path, {})
             for _ in range(cursor.take("I")):
-                name, kind = cursor.text(), cursor.take("I")
-                start, value = cursor.at, cursor.value(kind)
-                if kind == _STRING or name.startswith(_FOLLOWED):
+                name = cursor.text()
+                type_code = cursor.take("I")
+                start = cursor.offset
+                value = cursor.value(type_code)
+                if type_code == _STRING or name.startswith(_LATEST_COUNTS):
                     metadata.properties.append((path, name, value))
                 else:
-                    own.setdefault(name, value)
-                    mask[start : cursor.at] = bytes(cursor.at - start)
+                    properties.setdefault(name, value)
+                    mask[start : cursor.offset] = bytes(cursor.offset - start)
         return metadata, int.from_bytes(mask, "little")
 
 
 class _Cursor:
-    def __init__(self, data: bytes) -> None:
-        self._data, self.at = data, 0
+    """Reads the fields of little-endian metadata one after another."""
 
-    def take(self, code: str) -> Any:
-        (value,) = struct.unpack_from("<" + code, self._data, self.at)
-        self.at += struct.calcsize("<" + code)
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        self.offset = 0
+
+    def take(self, struct_code: str) -> Any:
+        (value,) = struct.unpack_from("<" + struct_code, self._data, self.offset)
+        self.offset += struct.calcsize("<" + struct_code)
         return value
 
     def text(self) -> str:
-        return str(self.take(f"{self.take('I')}s").decode())
+        size = self.take("I")
+        return str(self.take(f"{size}s").decode())
 
-    def part(self, path: str) -> Part:
-        code, _, length = self.take("I"), self.take("I"), self.take("Q")
-        if code == _STRING:
-            if (size := self.take("Q")) < length:
-                raise Unusual
-            return Part(path, TEXT, length, size)
-        kind = STAMP if code == _TIMESTAMP else "<" + _NUMBERS[code]
-        return Part(path, kind, length, length * np.dtype(kind).itemsize)
+    def part(self, path: str) -> ChannelPart:
+        type_code = self.take("I")
+        self.take("I")  # This is the array's dimension, which is always 1.
+        length = self.take("Q")
+        if type_code == _STRING:
+            size = self.take("Q")
+            if size < length:
+                raise UnusualSegment
+            return ChannelPart(path, TEXT, length, size)
+        kind = STAMP if type_code == _TIMESTAMP else "<" + _NUMBERS[type_code]
+        return ChannelPart(path, kind, length, length * np.dtype(kind).itemsize)
 
-    def value(self, kind: int) -> Any:
-        if kind == _TIMESTAMP:
-            fraction, seconds = self.take("Q"), self.take("q")
-            if abs(seconds) > 1e11:
-                raise Unusual
-            return np.datetime64("1904", "us") + seconds * 10**6 + (fraction * 10**6 >> 64)
-        return self.text() if kind == _STRING else self.take(_NUMBERS[kind])
+    def value(self, type_code: int) -> Any:
+        if type_code == _STRING:
+            return self.text()
+        if type_code != _TIMESTAMP:
+            return self.take(_NUMBERS[type_code])
+        fraction = self.take("Q")
+        seconds = self.take("q")
+        if abs(seconds) > 1e11:
+            raise UnusualSegment
+        microseconds = seconds * 10**6 + (fraction * 10**6 >> 64)
+        return np.datetime64("1904", "us") + microseconds

@@ -1,5 +1,8 @@
 """Walks a TDMS file's segments, to find where it is whole and where its plain data lies.
 
+A segment is a lead-in, metadata, and data. The first two are called its head here. The data is
+one or more chunks, each of which holds some values of each channel.
+
 npTDMS takes far longer for each segment, and raises on the zeros that a power cut can leave.
 """
 
@@ -11,35 +14,43 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import BinaryIO
 
-from daq.readers.tdms.metadata import TEXT, Layout, Part, Unusual
+from daq.readers.tdms.metadata import TEXT, ChannelPart, MetadataTracker, UnusualSegment
 
 LEAD_IN = struct.Struct("<4sIIQQ")
-_METADATA, _NEW_LIST, _DATA, _INTERLEAVED, _BIG_ENDIAN, _DAQMX = (
-    1 << n for n in (1, 2, 3, 5, 6, 7)
-)
+"""The tag, the flags, the version, and the bytes in the rest of the segment and in its metadata."""
+
+# The flags of a lead-in, which NI calls the table of contents.
+_METADATA = 1 << 1
+_NEW_LIST = 1 << 2
+_INTERLEAVED = 1 << 5
+_BIG_ENDIAN = 1 << 6
+_DAQMX = 1 << 7
 
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
     """The pattern that a segment's data repeats: each channel's part, and the byte it starts at."""
 
-    parts: dict[str, tuple[Part, int]]
+    parts: dict[str, tuple[ChannelPart, int]]
     size: int
 
 
 @dataclass(slots=True)
 class Stretch:
-    """Segments that follow one another with the same size and layout."""
+    """Segments that follow one another with the same size and the same kind of chunk."""
 
     offset: int
+    """Where the first segment starts in the file."""
     size: int
+    """The bytes in one segment."""
     data_offset: int
+    """Where the data starts in a segment."""
     chunk: Chunk
     segments: int = 1
 
     @property
     def chunks(self) -> int:
-        """In each segment."""
+        """The number of chunks in each segment."""
         return (self.size - self.data_offset) // self.chunk.size
 
     @property
@@ -52,50 +63,57 @@ class Stretch:
 
 
 @dataclass
-class Index:
+class SegmentIndex:
+    """What a walk has found. `stretches` and `metadata` end at the first unusual segment."""
+
     stretches: list[Stretch] = field(default_factory=list)
-    layout: Layout = field(default_factory=Layout)
+    metadata: MetadataTracker = field(default_factory=MetadataTracker)
     plain: bool = True
-    """If not, `stretches` and `layout` end where the first unusual segment begins."""
+    """Whether no segment is unusual, so that all the data can be read without npTDMS."""
+    unparsed_ends: list[int] = field(default_factory=list)
+    """Where each whole segment ends, from the first unusual one on."""
     whole: int = 0
     """The number of bytes in whole segments."""
     cut_short: bool = False
-    """A segment has begun after those, and the file ends inside it."""
+    """Whether a further segment has begun, and the file ends inside it."""
 
 
-def walk(file: BinaryIO) -> Index:
-    index, size, read_at = Index(), file.seek(0, 2), _reader(file)
-    head, stretch = b"", None
-    while index.whole + LEAD_IN.size <= size:
-        found = read_at(len(head) or LEAD_IN.size, index.whole)
-        if stretch and found == head and index.whole + stretch.size <= size:
-            repeats = 1
-            for offset in range(index.whole + stretch.size, size - stretch.size + 1, stretch.size):
-                if read_at(len(head), offset) != head:
-                    break
-                repeats += 1
-            stretch.segments += repeats
-            index.whole += repeats * stretch.size
+def walk(file: BinaryIO) -> SegmentIndex:
+    index = SegmentIndex()
+    file_size = file.seek(0, os.SEEK_END)
+    read_at = _reader(file)
+    offset = 0
+    head = b""
+    stretch = None
+    while offset + LEAD_IN.size <= file_size:
+        # Most segments have the head of the one before, and then one read tells all about them.
+        found = read_at(len(head) or LEAD_IN.size, offset)
+        if stretch and found == head and offset + stretch.size <= file_size:
+            stretch.segments += 1
+            offset += stretch.size
             continue
-        tag, toc, _, length, metadata_size = LEAD_IN.unpack_from(found)
-        if toc & _BIG_ENDIAN:
+        tag, flags, _, length, metadata_size = LEAD_IN.unpack_from(found)
+        if flags & _BIG_ENDIAN:
             length, metadata_size = struct.unpack_from(">QQ", found, 12)
-        if tag != b"TDSm" or not toc or metadata_size > length:
+        if tag != b"TDSm" or not flags or metadata_size > length:
             break
-        if index.whole + LEAD_IN.size + length > size:
+        size = LEAD_IN.size + length
+        if offset + size > file_size:
             index.cut_short = True
             break
-        head, stretch = b"", None
         if index.plain:
-            wanted = LEAD_IN.size + metadata_size
-            head = found[:wanted] if wanted <= len(found) else read_at(wanted, index.whole)
-            stretch = _add_segment(index, toc, head, LEAD_IN.size + length)
-        index.whole += LEAD_IN.size + length
+            head_size = LEAD_IN.size + metadata_size
+            head = found[:head_size] if head_size <= len(found) else read_at(head_size, offset)
+            stretch = _add_segment(index, flags, head, offset, size)
+        offset += size
+        if not index.plain:
+            index.unparsed_ends.append(offset)
+    index.whole = offset
     return index
 
 
 def _reader(file: BinaryIO) -> Callable[[int, int], bytes]:
-    """Reads so many bytes at an offset, in one call where the system has one."""
+    """A function that reads so many bytes at an offset, in one call where the system has one."""
     if sys.platform != "win32":
         return partial(os.pread, file.fileno())
 
@@ -106,37 +124,45 @@ def _reader(file: BinaryIO) -> Callable[[int, int], bytes]:
     return read_at
 
 
-def _add_segment(index: Index, toc: int, head: bytes, size: int) -> Stretch | None:
+def _add_segment(
+    index: SegmentIndex, flags: int, head: bytes, offset: int, size: int
+) -> Stretch | None:
+    """The stretch that the segment now ends, or None if it is unusual or has no data."""
     try:
-        if toc & (_BIG_ENDIAN | _DAQMX):
-            raise Unusual
-        if toc & _METADATA:
-            index.layout.update(head[LEAD_IN.size :], bool(toc & _NEW_LIST))
+        if flags & (_BIG_ENDIAN | _DAQMX):
+            raise UnusualSegment
+        if flags & _METADATA:
+            index.metadata.update(head[LEAD_IN.size :], bool(flags & _NEW_LIST))
         if size == len(head):
             return None
-        chunk = _chunk(index.layout.parts, bool(toc & _INTERLEAVED))
+        chunk = _chunk(index.metadata.parts, bool(flags & _INTERLEAVED))
         if not chunk.size or (size - len(head)) % chunk.size:
-            raise Unusual
-    except (Unusual, struct.error, KeyError, TypeError, UnicodeError):
+            raise UnusualSegment
+    except (UnusualSegment, struct.error, KeyError, TypeError, UnicodeError):
         index.plain = False
         return None
-    for last in index.stretches[-1:]:
-        alike = last.chunk is chunk and (last.size, last.data_offset) == (size, len(head))
-        if alike and last.end == index.whole:
+    if index.stretches:
+        last = index.stretches[-1]
+        is_alike = last.chunk is chunk and last.size == size and last.data_offset == len(head)
+        if is_alike and last.end == offset:
             last.segments += 1
             return last
-    index.stretches.append(Stretch(index.whole, size, len(head), chunk))
-    return index.stretches[-1]
+    stretch = Stretch(offset, size, len(head), chunk)
+    index.stretches.append(stretch)
+    return stretch
 
 
 @lru_cache(4096)
-def _chunk(parts: tuple[Part, ...], interleaved: bool) -> Chunk:
+def _chunk(parts: tuple[ChannelPart, ...], interleaved: bool) -> Chunk:
+    """The cache gives equal parts the same object, so that chunks can be compared by identity."""
     if interleaved:
         if len({part.length for part in parts}) > 1 or any(part.kind == TEXT for part in parts):
-            raise Unusual
+            raise UnusualSegment
         # Each row of interleaved data is a chunk with one value of each channel.
         parts = tuple(part._replace(length=1, size=part.size // part.length) for part in parts)
-    placed, size = {}, 0
+    placed = {}
+    size = 0
     for part in parts:
-        placed[part.path], size = (part, size), size + part.size
+        placed[part.path] = (part, size)
+        size += part.size
     return Chunk(placed, size)

@@ -1,6 +1,11 @@
-"""Text files as chunks of whole lines, in bytes whose ASCII means itself."""
+"""Reads a text file as chunks of whole lines.
+
+The chunks stay bytes, as decoding them would take longer than reading their numbers. Only UTF-16
+and UTF-32 are recoded, to UTF-8, so that digits and separators are always single ASCII bytes.
+"""
 
 import codecs
+import os
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
@@ -13,19 +18,21 @@ HEAD_LINES = 1500
 LONGEST_LINE = 100_000
 
 
-class Lines:
+class TextFile:
     def __init__(self, opener: Callable[[], BinaryIO], encoding: str | None) -> None:
         self._opener = opener
         with opener() as file:
             self.file_encoding = encoding or detect_encoding(file.read(HEAD_SIZE))
-            self._size = max(file.seek(0, 2), 1)
+            self._size = max(file.seek(0, os.SEEK_END), 1)
         self._is_wide = self.file_encoding.startswith(("utf-16", "utf-32"))
-        self._encoding = "utf-8" if self.file_encoding.startswith("utf") else self.file_encoding
+        is_unicode = self.file_encoding.startswith("utf")
+        self._chunk_encoding = "utf-8" if is_unicode else self.file_encoding
 
     def decode(self, chunk: bytes) -> str:
-        return chunk.decode(self._encoding, errors="replace").replace("\r\n", "\n")
+        return chunk.decode(self._chunk_encoding, errors="replace").replace("\r\n", "\n")
 
     def head(self) -> list[str]:
+        """The first lines, from which the file's layout is told."""
         chunk, _ = next(self.chunks(size=HEAD_SIZE), (b"", 1.0))
         lines = self.decode(chunk).split("\n")[:HEAD_LINES]
         _check_length(max(map(len, lines)))
@@ -33,25 +40,42 @@ class Lines:
 
     def chunks(self, skip: int = 0, size: int | None = None) -> Iterator[tuple[bytes, float]]:
         """Each chunk after the first `skip` lines, and the share of the file read."""
+        unfinished_line = b""
+        for data, position in self._reads(size or CHUNK_SIZE):
+            data = unfinished_line + data
+            is_last = position >= self._size
+            cut = len(data) if is_last else data.rfind(b"\n") + 1
+            chunk = data[:cut]
+            # A power cut can leave any number of zeros, which are no overlong line.
+            unfinished_line = data[cut:].rstrip(b"\0")
+            _check_length(len(unfinished_line))
+            if skip:
+                *skipped, chunk = chunk.split(b"\n", skip)
+                skip -= len(skipped)
+            if is_last:
+                chunk = chunk.rstrip(b"\0\x1a")  # DOS programs end a file with 0x1A.
+            if chunk:
+                yield chunk, min(position / self._size, 1.0)
+            if is_last:
+                return
+
+    def _reads(self, size: int) -> Iterator[tuple[bytes, int]]:
+        """The bytes of each read, with a line feed at each line's end, and the position after."""
         decoder = codecs.getincrementaldecoder(self.file_encoding)(errors="replace")
-        rest, old_mac = b"", None
+        is_first = True
+        ends_lines_with_return = False
         with self._opener() as file:
-            while data := file.read(max(size or CHUNK_SIZE, HEAD_SIZE * (old_mac is None))):
-                data = decoder.decode(data).encode() if self._is_wide else data
-                if old_mac is None:
-                    data, old_mac = data.removeprefix(codecs.BOM_UTF8), b"\n" not in data
-                data = rest + (data.replace(b"\r", b"\n") if old_mac else data)
-                finished = file.tell() >= self._size
-                cut = len(data) if finished else data.rfind(b"\n") + 1
-                chunk, rest = data[:cut], data[cut:].rstrip(b"\0")
-                _check_length(len(rest))
-                if skip:
-                    *skipped, chunk = chunk.split(b"\n", skip)
-                    skip -= len(skipped)
-                if chunk := chunk.rstrip(b"\0\x1a") if finished else chunk:
-                    yield chunk, min(file.tell() / self._size, 1.0)
-                if finished:
-                    return
+            # The first read must be long enough to show how the lines end.
+            while data := file.read(max(size, HEAD_SIZE) if is_first else size):
+                if self._is_wide:
+                    data = decoder.decode(data).encode()
+                if is_first:
+                    data = data.removeprefix(codecs.BOM_UTF8)
+                    ends_lines_with_return = b"\n" not in data
+                    is_first = False
+                if ends_lines_with_return:
+                    data = data.replace(b"\r", b"\n")
+                yield data, file.tell()
 
 
 def _check_length(length: int) -> None:

@@ -1,4 +1,4 @@
-"""Delimited text, streamed."""
+"""Delimited text, such as CSV, streamed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from daq.readers.clock import Clock, is_date, is_stamp
 from daq.readers.source import SIMULATED_MARK, Rows, Source
-from daq.readers.text.chunks import Lines
+from daq.readers.text.chunks import TextFile
 from daq.readers.text.layout import find_layout, split
 from daq.readers.text.rows import RowParser
 from daq.readers.text.stamps import seconds
@@ -18,8 +18,9 @@ SEPARATOR_NAMES = {"\t": "tab", " ": "spaces", ",": "comma", ";": "semicolon", "
 class TextSource(Source):
     def __init__(self, opener: Callable[[], BinaryIO], options: FileOptions) -> None:
         super().__init__("delimited text")
-        self._options, self._lines = options, Lines(opener, options.encoding)
-        head = self._lines.head()
+        self._options = options
+        self._file = TextFile(opener, options.encoding)
+        head = self._file.head()
         self._layout = layout = find_layout(head, options.separator)
         self.simulated = any(SIMULATED_MARK in line for line in head[: layout.first_data_line])
         self._example = split(head[layout.first_data_line], layout.separator)
@@ -29,31 +30,38 @@ class TextSource(Source):
             for index, column in enumerate(layout.columns)
         ]
         self.details |= {
-            "encoding": self._lines.file_encoding,
+            "encoding": self._file.file_encoding,
             "separator": SEPARATOR_NAMES[layout.separator],
             "first data line": str(layout.first_data_line + 1),
         }
 
     def read(self, indices: Sequence[int]) -> Iterator[Rows]:
-        layout, stamps = self._layout, {i: self._stamps[i] for i in indices if i in self._stamps}
+        layout = self._layout
         parser = RowParser(
             layout.separator,
             self._options.decimal,
             layout.columns,
             self._example,
-            self._lines.decode,
+            self._file.decode,
         )
+        stamps = {index: self._stamps[index] for index in indices if index in self._stamps}
         clocks = {index: Clock(self._options.date_order) for index in stamps}
         numbers = [index for index in indices if index not in stamps]
         texts = sorted({part for parts in stamps.values() for part in parts})
-        chunks = self._lines.chunks(layout.first_data_line)
-        for found, progress in parser.parse_all(chunks, numbers, texts):
-            found |= {i: seconds(clocks[i], *(found[part] for part in stamps[i])) for i in stamps}
-            yield Rows([found[index] for index in indices], None, progress)
+        chunks = self._file.chunks(layout.first_data_line)
+        for parsed, progress in parser.parse_all(chunks, numbers, texts):
+            times = {
+                index: seconds(clocks[index], *(parsed[part] for part in parts))
+                for index, parts in stamps.items()
+            }
+            columns = parsed | times
+            yield Rows([columns[index] for index in indices], None, progress)
         report_parsing(self, parser)
 
 
 def report_parsing(source: Source, parser: RowParser) -> None:
+    """Add what the parser has met to the source's details and notes."""
+    # A workbook is parsed as text too, but has neither an encoding nor a decimal mark to show.
     if "encoding" in source.details:
         source.details["decimal mark"] = parser.decimal or "none"
     if parser.torn:
@@ -66,13 +74,19 @@ def report_parsing(source: Source, parser: RowParser) -> None:
 
 
 def _stamp_columns(example: Sequence[str]) -> dict[int, tuple[int, ...]]:
-    """For each column that tells the time: the column of its clock, and of its date if apart."""
+    """For each column that tells the time: the column of its clock, and of its date if apart.
+
+    A date and the clock time beside it make one stamp, which either column then gives.
+    """
     stamps: dict[int, tuple[int, ...]] = {
-        i: (i,) for i, cell in enumerate(example) if is_stamp(cell)
+        index: (index,) for index, cell in enumerate(example) if is_stamp(cell)
     }
-    for day in (index for index, cell in enumerate(example) if is_date(cell)):
+    for day, cell in enumerate(example):
+        if not is_date(cell):
+            continue
         for clock in (day + 1, day - 1):
-            if stamps.get(clock) == (clock,) and is_stamp(f"{example[day]} {example[clock]}"):
+            is_lone_clock = stamps.get(clock) == (clock,)
+            if is_lone_clock and is_stamp(f"{cell} {example[clock]}"):
                 stamps[day] = stamps[clock] = (clock, day)
                 break
     return stamps

@@ -1,4 +1,7 @@
-"""Turns lines of delimited text into columns: the scanner reads plain lines, Python the rest."""
+"""Turns lines of delimited text into columns.
+
+The compiled scanner reads the plain lines. The few that it calls odd are read here, in Python.
+"""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -11,10 +14,11 @@ import pyarrow.compute as pc
 
 from daq.arrays import Array
 from daq.errors import InputError
-from daq.prefetch import ahead
-from daq.readers.source import Column, fold
-from daq.readers.text.layout import filled_width, is_data, split
-from daq.readers.text.numbers import detect_decimal, looks_missing, looks_numeric, to_number
+from daq.prefetch import results_in_order
+from daq.readers.source import Column
+from daq.readers.text.layout import is_data, split
+from daq.readers.text.line_rule import LineRule
+from daq.readers.text.numbers import detect_decimal, to_number
 from daq.readers.text.scanner import Scanned, Scanner
 
 _SAMPLED_BYTES = 1 << 14
@@ -22,7 +26,7 @@ _LAST_LINES = 20
 
 
 class RowParser:
-    """`example` is a data row, which the others are expected to be like."""
+    """`example` is the cells of a data row, which the others are expected to be like."""
 
     def __init__(
         self,
@@ -32,28 +36,38 @@ class RowParser:
         example: Sequence[str],
         decode: Callable[[bytes], str],
     ) -> None:
-        self._separator, self._columns, self._decode = separator, columns, decode
+        self._separator = separator
         self._example = example
-        self._labels = [index for index, cell in enumerate(example) if _is_word(cell)]
-        self._scanner = Scanner(separator, len(columns), len(example), self._labels)
-        # Headers and remarks come again and again.
-        self._cells = lru_cache(64)(self._data_cells)
+        self._decode = decode
+        rule = LineRule(separator, columns, example)
+        self._scanner = Scanner(separator, len(columns), len(example), rule.label_columns)
+        # The same headers and remarks come again and again, so their verdicts are remembered.
+        self._cells = lru_cache(64)(lambda line: rule.cells(decode(line)))
+        self._skipped_lock = threading.Lock()
         self.decimal = decimal
-        self.skipped, self._counting = 0, threading.Lock()
+        """The decimal mark, or None for as long as no number has shown it."""
+        self.skipped = 0
+        """The number of lines so far that were neither rows nor blank."""
         self.torn = False
+        """Whether the file's last line was cut short, and so left out."""
 
     def parse(
         self, chunk: bytes, numbers: Sequence[int], texts: Sequence[int] = ()
     ) -> dict[int, Any]:
-        """The columns `numbers` as floats, NaN for what is none, and `texts` as Arrow strings."""
-        chunk, numbers = self._without_torn_line(chunk), sorted(set(numbers))
-        self.decimal = self.decimal or self._likely_decimal(chunk)
+        """The columns `numbers` as floats, with NaN for no number, and `texts` as Arrow strings."""
+        chunk = self._without_torn_line(chunk)
+        numbers = sorted(set(numbers))
+        if self.decimal is None:
+            self.decimal = self._likely_decimal(chunk)
         found = self._scanner.scan(chunk, self.decimal, numbers, texts)
+        # With no decimal mark, the scanner calls a row odd unless all its numbers are whole.
         if self.decimal is None and any(self._cells(chunk[a:b]) for _, a, b in found.odd):
             self.decimal = self._decimal_among(self._decode(chunk).split("\n"))
             found = self._scanner.scan(chunk, self.decimal, numbers, texts)
         values = dict(zip(numbers, found.numbers, strict=True))
-        strings = {i: _strings(chunk, spans) for i, spans in zip(texts, found.spans, strict=True)}
+        strings = {
+            index: _strings(chunk, spans) for index, spans in zip(texts, found.spans, strict=True)
+        }
         if len(found.odd) == 0:
             return values | strings
         return self._with_odd_lines(chunk, found, values, strings)
@@ -61,74 +75,55 @@ class RowParser:
     def parse_all(
         self, chunks: Iterator[tuple[bytes, float]], numbers: Sequence[int], texts: Sequence[int]
     ) -> Iterator[tuple[dict[int, Any], float]]:
-        """Two chunks at a time, once the decimal mark is settled."""
+        """Each chunk's columns and progress. Once the decimal mark is known, two threads parse."""
 
         def parse(chunk: bytes, progress: float) -> tuple[dict[int, Any], float]:
             return self.parse(chunk, numbers, texts), progress
 
-        for chunk in chunks:
-            yield parse(*chunk)
+        for chunk, progress in chunks:
+            yield parse(chunk, progress)
             if self.decimal:
                 break
-        yield from ahead((partial(parse, *chunk) for chunk in chunks), threads=2)
+        tasks = (partial(parse, chunk, progress) for chunk, progress in chunks)
+        yield from results_in_order(tasks, threads=2)
 
     def _likely_decimal(self, chunk: bytes) -> str | None:
-        """From a few lines. If they leave it open, all are looked at when a number needs it."""
+        """The decimal mark of the first few lines, or None if they leave it open."""
         if self._separator == "," and b'"' not in chunk:
             return "."
+        whole_lines = self._decode(chunk[:_SAMPLED_BYTES]).split("\n")[:-1]
         try:
-            return self._decimal_among(self._decode(chunk[:_SAMPLED_BYTES]).split("\n")[:-1])
+            return self._decimal_among(whole_lines)
         except InputError:
             return None
 
     def _decimal_among(self, lines: Sequence[str]) -> str | None:
         rows = (split(line, self._separator) for line in lines)
-        return detect_decimal((f for row in rows if is_data(row) for f in row), self._separator)
+        fields = (field for row in rows if is_data(row) for field in row)
+        return detect_decimal(fields, self._separator)
 
     def _without_torn_line(self, chunk: bytes) -> bytes:
-        """A last line cut off inside a number would still read as one, so its length is checked."""
+        """A last line cut off inside a number would still read as one, so its length is checked.
+
+        It is torn if it has fewer cells, or a shorter last cell, than every row just before it.
+        """
         if chunk.endswith(b"\n"):
             return chunk
-        *before, last = chunk.rsplit(b"\n", _LAST_LINES + 1)[-_LAST_LINES - 1 :]
-        *rows, ending = (split(self._decode(line), self._separator) for line in (*before, last))
-        whole = [row for row in rows if is_data(row)] or [list(self._example)]
-        shortest = min((len(row), len(row[-1])) for row in whole)
-        if any(ending) and (len(ending), len(ending[-1])) < shortest:
+        lines = chunk.rsplit(b"\n", _LAST_LINES + 1)[-_LAST_LINES - 1 :]
+        *before, last = (split(self._decode(line), self._separator) for line in lines)
+        rows = [row for row in before if is_data(row)] or [list(self._example)]
+        shortest = min((len(row), len(row[-1])) for row in rows)
+        if any(last) and (len(last), len(last[-1])) < shortest:
             self.torn = True
-            return chunk.removesuffix(last)
+            return chunk.removesuffix(lines[-1])
         return chunk
-
-    def _data_cells(self, line: bytes) -> list[str] | None:
-        """A cell for each column; none for a blank line, and None for one that is no data."""
-        fields = split(self._decode(line), self._separator)
-        if not any(fields):
-            return []
-        # Some programs leave off empty cells at the end; between spaces, any could be missing.
-        fits = filled_width(fields) <= len(self._columns) and (
-            self._separator != " " or len(fields) >= len(self._example)
-        )
-        if fits and self._is_like_data(fields):
-            return fields + [""] * (len(self._columns) - len(fields))
-        self._check_header(fields)
-        return None
-
-    def _is_like_data(self, fields: Sequence[str]) -> bool:
-        column, first = next((i, field) for i, field in enumerate(fields) if field)
-        if _is_word(first) and column not in self._labels:
-            # A line like "Points: 51" is a remark, but a mark may stand in an empty column.
-            is_free = not any(self._example[column : column + 1])
-            return (
-                is_free and filled_width(fields) >= filled_width(self._example) and is_data(fields)
-            )
-        unmeasured = all(map(looks_missing, fields)) and first.strip("-") != ""
-        return unmeasured or looks_numeric(first) or is_data(fields)
 
     def _with_odd_lines(
         self, chunk: bytes, found: Scanned, values: dict[int, Array], strings: dict[int, Any]
     ) -> dict[int, Any]:
-        """Fills the rows of the odd lines that hold data, and drops the others."""
+        """The columns, with the odd lines that are rows filled in, and the others dropped."""
         lines = [self._cells(chunk[start:end]) for _, start, end in found.odd.tolist()]
-        with self._counting:
+        with self._skipped_lock:
             self.skipped += lines.count(None)
         rows = [cells for cells in lines if cells]
         is_odd = np.zeros(found.numbers.shape[1], bool)
@@ -136,36 +131,22 @@ class RowParser:
         keep = ~is_odd
         keep[is_odd] = [bool(cells) for cells in lines]
         to_fill = is_odd[keep]
-        for i, column in values.items():
-            values[i] = column[keep]
-            values[i][to_fill] = [to_number(row[i], self.decimal or ".") for row in rows]
-        for i, column in strings.items():
-            cells = pa.array([row[i] for row in rows], pa.string())
-            strings[i] = pc.replace_with_mask(column.filter(keep), to_fill, cells)
+        for index, column in values.items():
+            values[index] = column[keep]
+            values[index][to_fill] = [to_number(row[index], self.decimal or ".") for row in rows]
+        for index, column in strings.items():
+            cells = pa.array([row[index] for row in rows], pa.string())
+            strings[index] = pc.replace_with_mask(column.filter(keep), to_fill, cells)
         return values | strings
-
-    def _check_header(self, fields: Sequence[str]) -> None:
-        """A header may come again, but then the columns must be the same."""
-        found = [Column.from_heading(field) for field in fields[: filled_width(fields)]]
-        names, known = ([fold(column.name) for column in each] for each in (found, self._columns))
-        if len(set(names) & set(known) - {""}) < max(2, len(known) / 2):
-            return
-        units = zip(found, self._columns, strict=False)
-        if names != known[: len(names)] or any(
-            new.unit not in ("", old.unit) for new, old in units
-        ):
-            raise InputError(
-                f"the columns change in mid-file, to: {', '.join(fields)}. Split the file there."
-            )
-
-
-def _is_word(cell: str) -> bool:
-    return not (looks_missing(cell) or is_data([cell]))
 
 
 def _strings(chunk: bytes, spans: Array) -> Any:
-    """The spans' edges cut the chunk into cells and what lies between, by turns."""
+    """The cells that start and end at `spans`, as Arrow strings.
+
+    Arrow's strings must touch each other. So what lies between two cells is made a string as well,
+    and every second string is taken.
+    """
     edges = np.append(spans, np.int32(len(chunk)))
     buffers = [None, pa.py_buffer(edges), pa.py_buffer(chunk)]
-    pieces = pa.Array.from_buffers(pa.string(), spans.size, buffers)
-    return pieces.take(np.arange(0, spans.size, 2))
+    cells_and_gaps = pa.Array.from_buffers(pa.string(), spans.size, buffers)
+    return cells_and_gaps.take(np.arange(0, spans.size, 2))

@@ -10,7 +10,7 @@ from nptdms import ChannelObject, TdmsFile, TdmsWriter
 from scenarios import seeded
 
 from daq.readers import pieces
-from daq.readers.tdms import raw_data, reader
+from daq.readers.tdms import raw_data, through_nptdms
 from daq.rig.file_options import FileOptions
 from daq.runs.opening import open_source
 
@@ -74,7 +74,7 @@ def test_direct_reading_agrees_with_nptdms(
     path.write_bytes(path.read_bytes() + bytes(zeros))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(raw_data, "READ_SIZE", sizes[0])
-        for module in (pieces, reader, raw_data):
+        for module in (pieces, through_nptdms, raw_data):
             patch.setattr(module, "BLOCK_ROWS", sizes[1])
         source, found, _ = read(path, "a", "b")
     # npTDMS scales single floats without widening them.
@@ -108,14 +108,49 @@ def test_a_channel_of_time_stamps_is_read_as_seconds(tmp_path):
     assert source.columns[0].is_clock
 
 
-def test_a_start_time_in_each_segment_does_not_shift_one_channel_against_another(tmp_path):
-    def channel(name, second, step, count):
-        timing = {"wf_increment": step, "wf_start_time": START + np.timedelta64(second, "s")}
-        return [ChannelObject("g", name, np.zeros(count), timing)]
+def big_endian_segment(name, step, second, count):
+    """One channel's zeros and timing. npTDMS reads this byte order, but does not write it."""
 
-    segments = [channel("fast", second, 0.1, 10) for second in range(20)]
-    path = written(tmp_path, segments + [channel("slow", second, 2.0, 5) for second in (0, 10)])
-    assert [read(path, name)[2][0].time[0] for name in ("fast", "slow")] == [0, 0]
+    def text(words):
+        return struct.pack(">I", len(words)) + words.encode()
+
+    since_1904 = (START - np.datetime64("1904", "us")) // np.timedelta64(1, "s") + second
+    metadata = struct.pack(">I", 1) + text(f"/'g'/'{name}'")
+    metadata += struct.pack(">IIIQI", 20, 10, 1, count, 2)
+    metadata += text("wf_increment") + struct.pack(">Id", 10, step)
+    metadata += text("wf_start_time") + struct.pack(">IqQ", 0x44, since_1904, 0)
+    sizes = struct.pack(">IQQ", 4713, len(metadata) + 8 * count, len(metadata))
+    return b"TDSm" + struct.pack("<I", 0x4E) + sizes + metadata + bytes(8 * count)
+
+
+@pytest.mark.parametrize("slow_start", [0, 3])
+@pytest.mark.parametrize("kind", ["plain", "polynomial", "torn", "big-endian"])
+def test_a_start_time_in_each_segment_does_not_shift_one_channel_against_another(
+    tmp_path, kind, slow_start
+):
+    def channel(name, step, second, count):
+        properties = {"wf_increment": step, "wf_start_time": START + np.timedelta64(second, "s")}
+        if kind == "polynomial":
+            properties |= SCALES[kind]
+        return [ChannelObject("g", name, np.zeros(count), properties)]
+
+    segments = [("fast", 0.1, second, 10) for second in range(20)]
+    segments += [("slow", 2.0, slow_start + second, 5) for second in (0, 10, 20)]
+    path = written(tmp_path, [channel(*segment) for segment in segments])
+    if kind == "big-endian":
+        path.write_bytes(b"".join(big_endian_segment(*segment) for segment in segments))
+    if kind == "torn":
+        path.write_bytes(path.read_bytes()[:-8])
+    assert [read(path, name)[2][0].time[0] for name in ("fast", "slow")] == [0, slow_start]
+    assert read(path, "fast")[0]._direct == (kind == "plain")
+
+
+@pytest.mark.parametrize(("read_size", "segments"), [(1 << 22, 3), (1 << 22, 40), (20, 3)])
+def test_a_channel_of_text_is_read_as_no_numbers(tmp_path, monkeypatch, read_size, segments):
+    monkeypatch.setattr(raw_data, "READ_SIZE", read_size)
+    segment = [ChannelObject("g", "remark", ["up", "down"]), ChannelObject("g", "x", np.ones(2))]
+    _, found, _ = read(written(tmp_path, [segment] * segments), "remark", "x")
+    np.testing.assert_array_equal(found.T, [[np.nan, 1]] * (2 * segments))
 
 
 @pytest.mark.parametrize(("later", "warned"), [(0.01, False), (0.0100001, False), (0.02, True)])
