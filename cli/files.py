@@ -39,11 +39,7 @@ def init(
     as_json: AsJson = False,
 ) -> None:
     """Write a first rig file for a recorded file."""
-    from sealrig.api.inspect import write_first_rig
-
-    open_lines = [
-        line for line in write_first_rig(run, out, overwrite).splitlines()[1:] if "TODO" in line
-    ]
+    open_lines = sealrig.init(run, out, overwrite=overwrite)
     if as_json:
         print_json({"out": str(out), "todo": open_lines})
     else:

@@ -1,9 +1,9 @@
 """TOML files that users type: quantities with units, and errors that name the key."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
@@ -12,11 +12,17 @@ from daq.errors import InputError, nearest
 
 
 def signed(kind: units.Kind) -> BeforeValidator:
+    """Makes a field read text such as "-5 mm" as its SI value."""
     return BeforeValidator(partial(units.parse, kind=kind))
 
 
 def positive(kind: units.Kind) -> BeforeValidator:
+    """Like `signed`, but the value must be above zero."""
     return BeforeValidator(partial(units.parse_positive, kind=kind))
+
+
+def _as_word(text: Any) -> Any:
+    return text.strip().lower() if isinstance(text, str) else text
 
 
 Length = Annotated[float, positive(units.LENGTH)]
@@ -24,7 +30,27 @@ Pressure = Annotated[float, positive(units.PRESSURE)]
 Temperature = Annotated[float, positive(units.TEMPERATURE)]
 Duration = Annotated[float, positive(units.TIME)]
 Fraction = Annotated[float, positive(units.FRACTION)]
-Word = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
+Word = BeforeValidator(_as_word)
+"""Lets a field of set words be typed in any letter case."""
+
+
+class _FileKind(NamedTuple):
+    name: str
+    tables: set[str]
+    """The tables that no other kind of file has."""
+    place: str
+    """Where a command takes such a file."""
+
+
+_FILE_KINDS = (
+    _FileKind("a rig file", {"bench", "channels"}, "--rig"),
+    _FileKind("a programme file", {"step"}, "--programme of `sealrig record`"),
+    _FileKind(
+        "a seal model",
+        {"material", "surface", "section"},
+        "`sealrig ehl`, `sealrig contact`, or --model of `sealrig compare`",
+    ),
+)
 
 
 class TomlTable(BaseModel):
@@ -37,7 +63,9 @@ class TomlTable(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
-        for key in data if isinstance(data, dict) else ():
+        if not isinstance(data, dict):
+            return data
+        for key in data:
             if key not in cls.model_fields:
                 raise InputError(
                     f'unknown key "{key}". Did you mean "{nearest(key, cls.model_fields)}"? '
@@ -57,24 +85,46 @@ def parse_toml(text: str, model: type[Model], newest_version: int) -> Model:
             f"{error}. This is not valid TOML. Give each key once, and put text and values "
             'with units in straight quotes, such as bore = "63 mm".'
         ) from None
+    _refuse_other_kind(data, model)
     version = data.get("format_version", 1)
     if isinstance(version, int) and version > newest_version:
         raise InputError(f"format_version {version} is from a newer sealrig. Upgrade sealrig.")
     return validate(data, model)
 
 
+def _refuse_other_kind(data: Mapping[str, Any], model: type[TomlTable]) -> None:
+    """All kinds end in .toml, so they are easily mixed up. A list of unknown keys would mislead."""
+    wanted = next((kind for kind in _FILE_KINDS if kind.tables & model.model_fields.keys()), None)
+    given = [kind for kind in _FILE_KINDS if kind.tables & data.keys()]
+    if wanted and given and wanted not in given:
+        raise InputError(
+            f"this is {given[0].name}, and {wanted.name} is needed here. "
+            f"It belongs to {given[0].place}."
+        )
+
+
 def validate(data: Mapping[str, Any], model: type[Model]) -> Model:
+    """The table as a `model`. The error has a line for each key that is wrong."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
         raise InputError("\n".join(map(_describe, error.errors()))) from None
 
 
+def _dotted_key(location: Sequence[int | str]) -> str:
+    """A key such as "step.2.speed". The items of a list are counted from 1."""
+    parts = []
+    for part in location:
+        if isinstance(part, int):
+            parts.append(str(part + 1))
+        # pydantic also names the branch of a union, in brackets, which means nothing to a user.
+        elif "[" not in part:
+            parts.append(part)
+    return ".".join(parts)
+
+
 def _describe(problem: Mapping[str, Any]) -> str:
-    # pydantic also names the branch of a union, in brackets, which means nothing to a user.
-    key = ".".join(
-        str(p + 1) if isinstance(p, int) else p for p in problem["loc"] if "[" not in str(p)
-    )
+    key = _dotted_key(problem["loc"])
     if problem["type"] == "missing" and isinstance(problem["loc"][-1], str):
         return f"{key} is missing. Add it; rig_configs has examples."
     if problem["type"] == "value_error":

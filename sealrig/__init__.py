@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sealrig.api.ehl import EhlResults, ehl
     from sealrig.api.export import export
     from sealrig.api.fit import fit
+    from sealrig.api.init import init
     from sealrig.api.inspect import inspect
     from sealrig.api.oring import oring
     from sealrig.api.record import Recording, record
@@ -58,6 +59,7 @@ __all__ = [
     "ehl",
     "export",
     "fit",
+    "init",
     "inspect",
     "oring",
     "record",
@@ -82,6 +84,7 @@ _HOMES = {
     "sealrig.api.ehl": ("EhlResults", "ehl"),
     "sealrig.api.export": ("export",),
     "sealrig.api.fit": ("fit",),
+    "sealrig.api.init": ("init",),
     "sealrig.api.inspect": ("inspect",),
     "sealrig.api.oring": ("oring",),
     "sealrig.api.record": ("Recording", "record"),

@@ -15,7 +15,8 @@ from daq.rig.file_options import FileOptions
 from daq.rig.rig_file import parse_rig
 from daq.runs.opening import open_source
 from daq.runs.recorded_run import RecordedRun
-from sealrig.api.inspect import column_key, inspect
+from sealrig.api.inspect import inspect
+from sealrig.jobs.first_rig import column_key
 
 PREVIEW_ROWS = 50
 USUAL_UNITS = {role: kind.usual.split() for role, kind in ROLES.items()}

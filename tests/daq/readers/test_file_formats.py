@@ -217,6 +217,22 @@ def test_init_tells_what_it_can_and_marks_the_rest(tmp_path, command):
     assert len(sealrig.analyze(tmp_path / "run.csv", rig).strokes) == 6
 
 
+def test_init_from_python_gives_the_open_lines_and_never_replaces_the_run(tmp_path):
+    run = tmp_path / "run.csv"
+    RUN.to_csv(run, index=False)
+    rig = tmp_path / "new" / "rig.toml"
+    open_lines = sealrig.init(str(run), str(rig))
+    assert '# bore = "63 mm"        # TODO' in open_lines
+    assert set(open_lines) < set(rig.read_text("utf-8").splitlines())
+    with pytest.raises(sealrig.InputError, match="it exists"):
+        sealrig.init(run, rig)
+    assert sealrig.init(run, rig, overwrite=True) == open_lines
+    with pytest.raises(sealrig.InputError, match="it exists"):
+        sealrig.init(run, run, overwrite=True)
+    with pytest.raises(sealrig.InputError, match=r"absent\.csv: there is no such file"):
+        sealrig.init(tmp_path / "absent.csv", rig, overwrite=True)
+
+
 def test_batch_carries_on_past_a_bad_file_and_skips_what_is_unchanged(tmp_path, command):
     (tmp_path / "2023").mkdir()
     shutil.copy(SAMPLES / "rig.toml", tmp_path)

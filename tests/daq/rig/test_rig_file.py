@@ -1,9 +1,11 @@
 import pytest
 from scenarios import RIG, ROOT
 
+from analysis.ehl.model_file import load_model
 from daq import units
 from daq.errors import InputError
 from daq.rig.fluid import Fluid
+from daq.rig.programme import load_programme
 from daq.rig.rig_file import load_rig, parse_rig
 
 
@@ -86,6 +88,38 @@ def test_errors_name_the_key_and_the_remedy(old, new, message):
     assert old in RIG
     with pytest.raises(InputError, match=message):
         parse_rig(RIG.replace(old, new))
+
+
+PROGRAMME = ROOT / "rig_configs" / "programmes" / "quick.toml"
+SEAL_MODEL = ROOT / "rig_configs" / "models" / "rod-seal.toml"
+RIG_FILE = ROOT / "rig_configs" / "simulated.toml"
+
+
+def test_a_programme_given_as_the_rig_file_is_named_as_one(command):
+    error = command("check", "--rig", PROGRAMME).error
+    assert "this is a programme file, and a rig file is needed" in error
+    assert "--programme" in error
+    assert "Did you mean" not in error
+
+
+@pytest.mark.parametrize(
+    ("load", "path", "message"),
+    [
+        (load_rig, SEAL_MODEL, "is a seal model, and a rig file is needed.*sealrig ehl"),
+        (load_programme, RIG_FILE, "is a rig file, and a programme file is needed.*--rig"),
+        (load_programme, SEAL_MODEL, "is a seal model, and a programme file is needed"),
+        (load_model, RIG_FILE, "is a rig file, and a seal model is needed.*--rig"),
+        (load_model, PROGRAMME, "is a programme file, and a seal model is needed.*--programme"),
+    ],
+)
+def test_a_file_in_the_wrong_place_is_told_where_it_belongs(load, path, message):
+    with pytest.raises(InputError, match=message):
+        load(path)
+
+
+def test_a_rig_file_with_a_stray_step_is_still_a_rig_file():
+    with pytest.raises(InputError, match='unknown key "step"'):
+        parse_rig(RIG + '\n[[step]]\nkind = "grid"\n')
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

@@ -1,0 +1,66 @@
+"""Describes a file or a recording as plain values, which JSON can hold."""
+
+from pathlib import Path
+from typing import Any
+
+from analysis.results.summary import plain
+from daq import units
+from daq.errors import located
+from daq.readers.contents import Contents, Extent, read_contents
+from daq.readers.roles import guess_roles, unit_of
+from daq.readers.source import Column, Source
+from daq.rig.file_options import FileOptions
+from daq.runs.opening import open_source
+
+
+def describe_run(run: Path, options: FileOptions) -> dict[str, Any]:
+    """The keys are described at `sealrig.inspect`."""
+    with located(run):
+        source = open_source(run, options)
+        contents = read_contents(source)
+    filled = [index for index, extent in enumerate(contents.extents) if extent.count]
+    index_by_role = guess_roles(source.columns, filled)
+    role_by_index = {index: role for role, index in index_by_role.items()}
+    columns = []
+    for index, (column, extent) in enumerate(zip(source.columns, contents.extents, strict=True)):
+        # LabVIEW ends each row with a column of this name, which is no signal.
+        if column.name == "Comment" and not extent.count:
+            continue
+        columns.append(_describe_column(index + 1, column, extent, role_by_index.get(index)))
+    description = {
+        "rows": contents.rows,
+        "duration_s": _duration(source, contents, index_by_role.get("time")),
+        "columns": columns,
+        "own_time_base": contents.own_duration is not None,
+        "simulated": source.simulated,
+        "details": source.details,
+        "warnings": source.notes,
+    }
+    return dict(plain(description))
+
+
+def _describe_column(
+    number: int, column: Column, extent: Extent, role: str | None
+) -> dict[str, Any]:
+    return {
+        "number": number,
+        "name": column.name,
+        "unit": column.unit or None,
+        "group": column.group or None,
+        "values": extent.count,
+        "min": extent.low,
+        "max": extent.high,
+        "role": role,
+        "role_unit": None if role is None else unit_of(column, role),
+    }
+
+
+def _duration(source: Source, contents: Contents, time_index: int | None) -> float | None:
+    """In s, by the file's own time base, or else by a time column that has a unit."""
+    if contents.own_duration or time_index is None:
+        return contents.own_duration
+    unit = unit_of(source.columns[time_index], "time")
+    if unit is None or (source.keeps_time and contents.own_duration is not None):
+        return contents.own_duration
+    extent = contents.extents[time_index]
+    return (extent.high - extent.low) * units.conversion(unit, units.TIME).scale
