@@ -6,9 +6,17 @@ from pathlib import Path
 
 
 def refuse_shadowed_packages() -> None:
-    home = Path(__file__).resolve().parent.parent
+    """Name the file that hides a package, as Python's own error would only puzzle the user."""
+    installed_in = Path(__file__).resolve().parent.parent
     for name in ("analysis", "daq"):
-        spec = None if name in sys.modules else find_spec(name)
-        origin = spec.origin if spec else getattr(sys.modules.get(name), "__file__", None)
-        if origin and Path(origin).resolve().parent.parent != home:
-            raise ImportError(f'{origin} hides the package "{name}" that sealrig needs. Rename it.')
+        file = _file_of(name)
+        if file and Path(file).resolve().parent.parent != installed_in:
+            raise ImportError(f'{file} hides the package "{name}" that sealrig needs. Rename it.')
+
+
+def _file_of(module: str) -> str | None:
+    """The file that importing this module has loaded, or would load."""
+    if module in sys.modules:
+        return getattr(sys.modules[module], "__file__", None)
+    spec = find_spec(module)
+    return None if spec is None else spec.origin

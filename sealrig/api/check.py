@@ -7,26 +7,41 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.design import planning
-from analysis.points import uncertainty
 from analysis.results import run_warnings
 from daq import units
 from daq.errors import located
 from daq.rig.rig_file import load_rig
-from sealrig.jobs import arguments
+from sealrig.jobs import arguments, planned_uncertainty
 from sealrig.jobs.arguments import FilePath
 from sealrig.recorder.live_values import live_readings
 
 
 @dataclass(frozen=True)
 class RigCheck:
+    """What `check` found.
+
+    Attributes
+    ----------
+    name : str
+        The rig file's `name`.
+    plan : DataFrame
+        Two rows for each planned pressure: a single `direction`, and `both`. They have
+        `pressure_MPa`, the `friction_N` to expect, its standard uncertainty `friction_u_N`, its
+        95 % interval as `friction_u95_N` and `friction_u95_percent`, the `dominant_uncertainty`,
+        and `clear`, which tells whether friction is at least five times its standard uncertainty.
+    warnings : list of str
+        What the rig file lacks, and the pressures at which friction would not be clear.
+    readings : DataFrame
+        What each channel reads now. It is empty unless `live` was set and the rig has a source.
+    advice : list of str
+        The widest interval to expect, what dominates it, and what would narrow it.
+    """
+
     name: str
     plan: pd.DataFrame
-    """For each planned pressure, the friction expected and the uncertainty it would have."""
     warnings: list[str]
     readings: pd.DataFrame
-    """What each channel reads now, if the rig has a source and `live` was asked for."""
     advice: list[str] = field(default_factory=list)
-    """The widest interval to expect, what dominates it, and what would narrow it."""
 
 
 def check(
@@ -37,9 +52,38 @@ def check(
     mu: float = planning.TYPICAL_MU,
     live: bool = False,
 ) -> RigCheck:
-    """Validate a rig file, and tell whether its sensors can resolve friction at `pressures`.
+    """Validate a rig file, and tell whether its sensors can resolve the friction of a test.
 
-    The friction expected is `friction`, or else that of the rig's seal with the coefficient `mu`.
+    Parameters
+    ----------
+    rig : path
+        The rig file.
+    pressures : str or list of str, optional
+        The gauge pressures of the planned test, such as ["4 MPa", "8 MPa"] or "4MPa,8MPa".
+    friction : str, optional
+        The friction that you expect, such as "400 N". By default it is worked out from `mu`.
+    mu : float
+        The friction coefficient to expect of the rig file's seal. It has no unit. The default
+        is that of a well-lubricated seal, which is a hard case for the bench.
+    live : bool
+        Also open the rig file's source, and read each channel.
+
+    Returns
+    -------
+    RigCheck
+        The uncertainty at each pressure, advice on narrowing it, warnings, and any readings.
+
+    Raises
+    ------
+    InputError
+        If the rig file or an argument cannot be used, or if `live` is set and the source cannot
+        be read.
+
+    Notes
+    -----
+    The budget follows the GUM, as that of `analyze` does, but has no scatter between strokes.
+    Where the high pressure can change sides it is taken to do so, which is the harder case.
+    See "Uncertainty" in docs/methods.md.
     """
     arguments.factor("mu", mu)
     bench = load_rig(Path(rig))
@@ -48,35 +92,19 @@ def check(
     if friction is not None:
         expected[:] = arguments.quantity("friction", friction, units.FORCE)
     points = planning.planned_points(bench, planned, expected)
-    stated = (points["friction_u"] > 0).any()
-    clear = points["friction"] >= uncertainty.CLEARLY_ABOVE * points["friction_u"]
-    known = points["friction"].notna() & stated
+
     warnings = [finding.text for finding in run_warnings.about_rig(bench)]
     if planned and expected.isna().all():
         warnings.append("With no [seal], the friction to expect is unknown. Give --friction.")
-    warnings += [
-        f"At {row.pressure / 1e6:.3g} MPa, {row.friction:.3g} N of friction would not be clearly "
-        f"above its uncertainty of {row.friction_u:.3g} N in "
-        f"{'the mean of both directions' if row.direction == 'both' else 'a single direction'}. "
-        f"The largest part is {uncertainty.source_in_words(row.dominant)}."
-        for row in points[known & ~clear].itertuples()
-    ]
-    plan = pd.DataFrame(
-        {
-            "direction": points["direction"],
-            "pressure_MPa": points["pressure"] / 1e6,
-            "friction_N": points["friction"],
-            "friction_u_N": points["friction_u"].where(known | stated),
-            "dominant_uncertainty": points["dominant"],
-            "clear": clear.astype(object).where(known, None),
-            "friction_u95_N": points["friction_u95"].where(known | stated),
-            "friction_u95_percent": (100 * points["friction_u95"] / points["friction"]).where(
-                known
-            ),
-        }
-    )
+    warnings += planned_uncertainty.unclear_warnings(points)
     readings = pd.DataFrame()
     if live and bench.source is not None:
         with located(rig):
             readings = live_readings(bench)
-    return RigCheck(bench.name, plan, warnings, readings, planning.advice(bench, planned, expected))
+    return RigCheck(
+        name=bench.name,
+        plan=planned_uncertainty.plan_table(points),
+        warnings=warnings,
+        readings=readings,
+        advice=planning.advice(bench, planned, expected),
+    )

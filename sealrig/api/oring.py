@@ -25,26 +25,65 @@ def oring(
     groove_width: str | None = None,
     static: bool = False,
 ) -> ORingFriction:
-    """Friction of O-rings in a piston groove at low pressure, with the design checks.
+    """Calculate the friction of O-rings in a piston groove at low pressure, and check the design.
 
-    `groove` is the diameter of the groove's bottom, and `hardness` is Shore A. The compression
-    set is given as such, or as the thickness to which a used ring `recovered`.
+    Parameters
+    ----------
+    bore : str
+        The cylinder's bore, such as "28.03 mm".
+    groove : str
+        The diameter of the groove's bottom, such as "21.6 mm".
+    cord : str
+        The diameter of the ring's cord, such as "3.55 mm".
+    mu : float
+        The friction coefficient, with no unit: 0.3 to 0.5, or 0.7 to 0.8 when rough or dry.
+    modulus : str, optional
+        The rubber's Young's modulus, such as "4 MPa". Give this or `hardness`.
+    hardness : float, optional
+        The rubber's hardness in Shore A, from 20 to 95.
+    pressure : str, optional
+        The pressure across each ring, such as "5 bar". By default there is none.
+    rings : int
+        The number of rings.
+    pressure_factor : float
+        C in the formula: the share of the pressure that adds to the contact. It has no unit.
+    compression_set : str, optional
+        The share of its squeeze that the ring has lost for good, such as "20 %".
+    recovered : str, optional
+        In place of `compression_set`, the thickness to which a used ring recovered, such as
+        "3.48 mm".
+    groove_width : str, optional
+        The groove's width, such as "4.8 mm". With it, the room for swell is checked.
+    static : bool
+        Check the squeeze against the range for a static seal, not that for a moving one.
+
+    Returns
+    -------
+    ORingFriction
+        The friction of all the rings together in N, the contact, and the design checks.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or if the ring has no squeeze or does not fit its groove.
+
+    Notes
+    -----
+    For each ring, F = μ·π·D·b·(p_max + C·Δp), with D the bore, b the width of the contact, and
+    p_max the modulus times the squeeze. 70 Shore A is taken as 4 MPa, and other hardnesses are
+    scaled from that by Gent's relation. See "O-ring" in docs/methods.md.
     """
-    for name, value in (("mu", mu), ("rings", rings), ("the pressure factor", pressure_factor)):
-        arguments.factor(name, value)
+    arguments.factor("mu", mu)
+    arguments.factor("rings", rings)
+    arguments.factor("the pressure factor", pressure_factor)
     if compression_set is not None and recovered is not None:
         raise InputError("give either --compression-set or --recovered.")
-    if modulus is not None and hardness is None:
-        stiffness = arguments.quantity("modulus", modulus, units.PRESSURE)
-    elif hardness is not None and modulus is None:
-        stiffness = formula.modulus_from_shore(hardness)
-    else:
-        raise InputError("give either --modulus 4MPa or --hardness 70 (Shore A).")
+    youngs_modulus = _youngs_modulus(modulus, hardness)
     ring = formula.ORing(
         bore=arguments.quantity("bore", bore, units.LENGTH),
         groove=arguments.quantity("groove", groove, units.LENGTH),
         cord=arguments.quantity("cord", cord, units.LENGTH),
-        modulus=stiffness,
+        modulus=youngs_modulus,
         mu=mu,
         pressure=arguments.not_negative("pressure", pressure, units.PRESSURE),
         rings=rings,
@@ -56,8 +95,21 @@ def oring(
     if ring.compression_set > 1:
         raise InputError("a compression set cannot exceed 100 %. Check it.")
     if recovered is not None:
-        formula.check_geometry(ring)
-        thickness = arguments.quantity("recovered", recovered, units.LENGTH)
-        taken = formula.set_from_recovery(ring.cord, ring.gland_depth, thickness)
-        ring = replace(ring, compression_set=taken)
+        ring = _with_set_from_recovery(ring, recovered)
     return formula.oring_friction(ring)
+
+
+def _youngs_modulus(modulus: str | None, hardness: float | None) -> float:
+    if modulus is not None and hardness is None:
+        return arguments.quantity("modulus", modulus, units.PRESSURE)
+    if hardness is not None and modulus is None:
+        return formula.modulus_from_shore(hardness)
+    raise InputError("give either --modulus 4MPa or --hardness 70 (Shore A).")
+
+
+def _with_set_from_recovery(ring: formula.ORing, recovered: str) -> formula.ORing:
+    # A ring that does not fit its groove is named first, as it would make any thickness look wrong.
+    formula.check_geometry(ring)
+    thickness = arguments.quantity("recovered", recovered, units.LENGTH)
+    compression_set = formula.set_from_recovery(ring.cord, ring.gland_depth, thickness)
+    return replace(ring, compression_set=compression_set)
