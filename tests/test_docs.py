@@ -12,25 +12,71 @@ from daq.rig.rig_file import parse_rig
 from gui.system import DEBIAN_PACKAGES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
+
+
+def fenced(page):
+    """The language and the text of each block of code, in order."""
+    return re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8"))
 
 
 def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+    return [text for found, text in fenced(page) if found == language]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_hold(page, tmp_path, monkeypatch, command):
-    for folder in ("sample_data", "rig_configs"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    monkeypatch.chdir(tmp_path)
-    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+def run_commands(script, command):
+    """Run the lines that start with `sealrig`, and return all that they print."""
+    printed = ""
+    for line in script.replace("\\\n", " ").splitlines():
         if line.startswith("sealrig "):
             outcome = command(*shlex.split(line, comments=True)[1:])
             assert outcome.code == 0, f"{line}\n{outcome.err}"
-    for code in blocks(page, "python"):
-        exec(code, {})
+            printed += outcome.out + outcome.err
+    return printed
+
+
+def single_spaced(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_hold(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page != TUTORIAL and (blocks(page, "sh") or blocks(page, "python"))],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, tmp_path, monkeypatch, command):
+    for folder in ("sample_data", "rig_configs"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    run_commands("".join(blocks(page, "sh")), command)
+    for code in blocks(page, "python"):
+        exec(code, {})
+
+
+def test_the_tutorial_can_be_followed_and_prints_what_it_shows(tmp_path, monkeypatch, command):
+    shutil.copy(ROOT / "docs" / "tutorial" / "log.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    rig = tmp_path / "rig.toml"
+    printed = ""
+    for language, text in fenced(TUTORIAL):
+        if language == "sh":
+            printed = single_spaced(run_commands(text, command))
+        elif language == "text":
+            for line in text.splitlines():
+                assert single_spaced(line.removesuffix("...")) in printed
+        elif text.startswith("format_version"):
+            rig.write_text(text)
+        else:
+            # A block of one line takes the place of the rig file's line with the same key.
+            key = text.split()[0]
+            rig.write_text(re.sub(rf"(?m)^{key} = .*\n", text, rig.read_text()))
+    assert "Maximum Fmax" in printed
 
 
 def test_settings_and_typed_points_in_the_manual_are_valid(tmp_path):
