@@ -40,6 +40,7 @@ def one_cycle(rate):
 
 
 def rig(source):
+    """A rig file that reads the channels of `one_cycle` from a source with these keys."""
     text = rig_text(SimulatedBench()).replace("time = {", "# {")
     for role, name in zip(ROLES, NAMES, strict=False):
         text = text.replace(f'column = "{role}"', f'column = "{name}", gain = 1')
@@ -47,7 +48,8 @@ def rig(source):
 
 
 def send_frames(listener, rate):
-    cycle, sent = one_cycle(rate), 0
+    cycle = one_cycle(rate)
+    sent = 0
     host, _ = listener.accept()
     time.sleep(0.1)
     started = time.monotonic()
@@ -62,6 +64,7 @@ def send_frames(listener, rate):
 
 
 def prepare(kind):
+    """The keys of the [source] table, and a context in which the device is there."""
     rate = RATES[kind]
     if kind == "ni":
         cycle = one_cycle(rate)
@@ -84,8 +87,10 @@ def prepare(kind):
 
 
 def main(kind, seconds):
+    """Returns True, a failing exit code, if samples were lost or the memory grew."""
     source, driver = prepare(kind)
-    process, log = psutil.Process(), []
+    process = psutil.Process()
+    log = []
 
     def note(status):
         log.append((time.monotonic(), time.process_time(), process.memory_info().rss / 1e6))
@@ -96,9 +101,13 @@ def main(kind, seconds):
         recording = sealrig.record(
             Path(folder, "rig.toml"), run, duration=f"{seconds} s", _on_status=note
         )
-        found, later = sealrig.inspect(run), sealrig.analyze(run).strokes
+        found = sealrig.inspect(run)
+        later = sealrig.analyze(run).strokes
     clock, cpu, memory = np.transpose(log)
-    early, late = (np.median(part) for part in np.array_split(memory, 6)[1::4])
+    # The first sixth is left out, as the buffers are still filling in it.
+    sixths = np.array_split(memory, 6)
+    early = np.median(sixths[1])
+    late = np.median(sixths[-1])
     missing = round(found["duration_s"] * RATES[kind]) + 1 - found["rows"]
     print(
         f"{found['rows']} samples of 8 channels in {found['duration_s']:.1f} s; {missing} missing"

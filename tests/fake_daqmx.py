@@ -1,6 +1,7 @@
 """A stand-in for NI's C library, under the real nidaqmx package.
 
-The package's own argument checks and error mapping still run. The hook that it uses is private.
+The package's own argument checks and error mapping still run. nidaqmx has no public way to swap
+its C library, so `installed` has to use a private one.
 """
 
 import ctypes
@@ -11,15 +12,19 @@ from dataclasses import dataclass, field
 import numpy as np
 from nidaqmx import _lib
 
-NAME, RATE, CLOCK_TERMINAL, BUFFER, CHANNELS, CONVERSION_RATE = (
-    0x1276,
-    0x1344,
-    0x2F1B,
-    0x186C,
-    0x217B,
-    0x1848,
-)
-OVERFLOW, TIMEOUT, REMOVED, NO_WATCHDOG = -200279, -200284, -88709, -200662
+# The driver's numbers for attributes.
+NAME = 0x1276
+CLOCK_TERMINAL = 0x2F1B
+CHANNELS = 0x217B
+CONVERSION_RATE = 0x1848
+
+# The driver's error codes.
+OVERFLOW = -200279
+TIMEOUT = -200284
+REMOVED = -88709
+NO_WATCHDOG = -200662
+
+FAILED_READ_SECONDS = 0.3
 
 
 @dataclass
@@ -34,10 +39,13 @@ class Task:
 
 
 class Function:
+    """One function of the C library. It checks its arguments' types as ctypes would."""
+
     argtypes = None
 
     def __init__(self, card, name):
-        self._card, self._name = card, name
+        self._card = card
+        self._name = name
 
     def __call__(self, *arguments):
         for kind, argument in zip(self.argtypes or (), arguments, strict=False):
@@ -49,16 +57,30 @@ class Function:
 
 
 class FakeCard:
-    """`signal(channel, times)` gives each channel's values. The clock divides a 100 kHz timebase,
-    or a faster one, so most rates are coerced."""
+    """A card whose inputs read `signal(channel, times)`.
 
-    def __init__(self, signal, watchdog="digital", timebase=1e5):
-        self.signal, self.watchdog, self.timebase = signal, watchdog, timebase
-        self.tasks, self.calls, self.outputs = {}, [], {}
-        self.read_errors, self.errors = {}, {}
-        """Codes to return, by the number of the analog read and by the name of the call."""
-        self.unplugged_until = self.reads = self.overflows = self._handles = 0
-        self.born = time.monotonic()
+    Its sample clock divides the `timebase`, so most rates are rounded. Its `watchdog` guards "all"
+    lines, the "digital" ones, or None. `clock` is the `time` module, or a stand-in for it.
+    A method named `_Name` stands for the C function DAQmxName.
+    """
+
+    def __init__(self, signal, watchdog="digital", timebase=1e5, clock=time):
+        self.signal = signal
+        self.watchdog = watchdog
+        self.timebase = timebase
+        self.clock = clock
+        self.tasks = {}
+        self.calls = []
+        self.outputs = {}
+        """The values that have been written to each line."""
+        self.read_errors = {}
+        """Error codes to return, by the number of the analog read."""
+        self.errors = {}
+        """Error codes to return, by the name of the function."""
+        self.unplugged = False
+        self.reads = 0
+        self.born = clock.monotonic()
+        self._handles = 0
         self._functions = {}
 
     def __getattr__(self, name):
@@ -72,9 +94,7 @@ class FakeCard:
     def call(self, name, arguments):
         if not name.startswith(("Read", "Get")) and name != "ControlWatchdogTask":
             self.calls.append((name, arguments))
-        if time.monotonic() < self.unplugged_until and name.startswith(
-            ("CreateAI", "Read", "Write")
-        ):
+        if self.unplugged and name.startswith(("CreateAI", "Read", "Write")):
             return REMOVED
         if name in self.errors:
             return self.errors[name]
@@ -83,7 +103,9 @@ class FakeCard:
             if "Encoder" in name:
                 self.tasks[arguments[0]].initial_position = arguments[9]
         handler = getattr(type(self), f"_{name}", None)
-        return (handler(self, *arguments) or 0) if handler else 0
+        if handler is None:
+            return 0
+        return handler(self, *arguments) or 0
 
     def _CreateTask(self, name, handle):
         self._handles += 1
@@ -141,16 +163,17 @@ class FakeCard:
         self.tasks[task].buffer = value
 
     def _CfgSampClkTiming(self, task, source, rate, *_):
-        self.tasks[task].rate, self.tasks[task].clock = (
-            self.timebase / round(self.timebase / rate),
-            source,
-        )
+        self.tasks[task].rate = self.timebase / round(self.timebase / rate)
+        self.tasks[task].clock = source
 
     def _StartTask(self, task):
         own = self.tasks[task]
-        own.started = time.monotonic()
+        own.started = self.clock.monotonic()
         if own.rate and not own.clock:
             self._clock_started = own.started
+            self._started_before_clock = {
+                handle for handle, each in self.tasks.items() if each.started is not None
+            }
 
     def _times(self, own, count):
         own.read += count
@@ -160,13 +183,12 @@ class FakeCard:
         own = self.tasks[task]
         self.reads += 1
         if self.reads in self.read_errors:
-            time.sleep(0.3)
+            self.clock.sleep(FAILED_READ_SECONDS)
             return self.read_errors[self.reads]
-        backlog = (time.monotonic() - own.started) * own.rate - own.read
+        backlog = (self.clock.monotonic() - own.started) * own.rate - own.read
         if backlog > own.buffer:
-            self.overflows += 1
             return OVERFLOW
-        time.sleep(max(count - backlog, 0) / own.rate)
+        self.clock.sleep(max(count - backlog, 0) / own.rate)
         times = self._times(own, count)
         for row, channel in zip(array, own.channels, strict=True):
             row[:] = self.signal(channel, times)
@@ -175,9 +197,10 @@ class FakeCard:
 
     def _ReadCounterF64Ex(self, task, count, timeout, layout, array, size, done, _):
         own = self.tasks[task]
-        if own.started > self._clock_started or own.clock != "/Dev1/ai/SampleClock":
+        if task not in self._started_before_clock or own.clock != "/Dev1/ai/SampleClock":
             return TIMEOUT
-        times, channel = self._times(own, count), own.channels[0]
+        times = self._times(own, count)
+        channel = own.channels[0]
         at_start = self.signal(channel, np.array([self._clock_started - self.born]))
         array[:] = self.signal(channel, times) - at_start + own.initial_position
         done._obj.value = count

@@ -11,28 +11,41 @@ from daq.rig.programme import Step
 from daq.sources.base import LiveSource, OutputLine
 
 SAFE_PATIENCE = 2.0
+"""Seconds for which safe values are tried again, as a device that is away may soon be back."""
 BLIND_AFTER = 0.5
 """With no position for this many seconds, a rod that sealrig reverses is halted."""
+SWITCHES = ("retract", "enable")
 
 
 class Drive:
+    """Holds the value that each output should have. `tick` writes them to the device."""
+
     def __init__(self, outputs: Outputs, control: Control, feed: Feed) -> None:
-        self._outputs, self._control, self._feed = outputs, control, feed
-        self._safe = {name: each.safe for name in SET_POINTS if (each := getattr(outputs, name))}
-        self._safe |= {name: False for name in ("retract", "enable") if getattr(outputs, name)}
+        self._outputs = outputs
+        self._control = control
+        self._feed = feed
+        self._reverses = control.reversal == "sealrig"
+        self._safe = _safe_values(outputs)
         feed.source.outputs = [
-            OutputLine(getattr(outputs, name).line, self._raw(name, safe), name not in SET_POINTS)
+            OutputLine(getattr(outputs, name).line, self._raw(name, safe), name in SWITCHES)
             for name, safe in self._safe.items()
         ]
         if self._safe and type(feed.source).write is LiveSource.write:
             raise InputError("this kind of source has no outputs. Remove [outputs].")
         self._wanted: dict[str, float] = {}
         self._written: dict[str, float] = {}
-        self._openings, self._speed = 0, 0.0
-        self._sign, self._resting_until, self._seen = 1.0, 0.0, 0.0
+        self._openings = 0
+        self._step_speed = 0.0
+        self._direction = 1.0
+        """1 while the rod extends, and −1 while it retracts."""
+        self._resting_until = 0.0
+        """The recording's time at which the dwell at an end is over."""
+        self._position_seen = 0.0
+        """The computer's time at the latest position."""
 
     @property
     def drives(self) -> list[str]:
+        """The names of the rig's outputs."""
         return list(self._safe)
 
     @property
@@ -41,78 +54,98 @@ class Drive:
         return bool(self._wanted.get("speed"))
 
     def check(self, step: Step) -> None:
+        """Refuse a step that asks more of an output than its `max`."""
         for name in SET_POINTS:
-            output, value = getattr(self._outputs, name), getattr(step, name)
+            output = getattr(self._outputs, name)
+            value = getattr(step, name)
             if output and value is not None and output.max is not None and value > output.max:
                 raise InputError(f"a step's {name} is above outputs.{name}.max. Lower it.")
 
     def _raw(self, name: str, value: float) -> float:
+        """A value in SI, or a switch's state, in the device's own unit."""
         output = getattr(self._outputs, name)
-        if name not in SET_POINTS:
+        if name in SWITCHES:
             return float(bool(value) != output.inverted)
         to_si = units.conversion(output.unit, SET_POINTS[name])
         return float(((value - to_si.shift) / to_si.scale - output.offset) / output.gain)
 
     def set(self, step: Step) -> None:
+        """Head for a step's set-points. One that the step leaves out stays as it is."""
         wanted = {name: getattr(step, name) for name in SET_POINTS} | {"enable": True}
-        self._speed = step.speed or 0.0
-        if self._control.reversal == "sealrig":
-            wanted["speed"] = 0.0 if not self.moving else None
-        self._wanted |= {n: v for n, v in wanted.items() if n in self._safe and v is not None}
+        self._step_speed = step.speed or 0.0
+        if self._reverses:
+            # The speed is left to `steer`, which knows the direction.
+            wanted["speed"] = None if self.moving else 0.0
+        for name, value in wanted.items():
+            if name in self._safe and value is not None:
+                self._wanted[name] = value
 
     def halt(self) -> None:
-        self._wanted, self._speed = dict(self._safe), 0.0
+        """Head for the safe values."""
+        self._wanted = dict(self._safe)
+        self._step_speed = 0.0
 
     def steer(self, now: float, position: float) -> None:
-        """Take the latest position. `now` is the recording's time."""
-        if (
-            self._control.reversal != "sealrig"
-            or not self._control.positions
-            or math.isnan(position)
-        ):
+        """Reverse the rod if its latest position is at an end. `now` is the recording's time."""
+        if not self._reverses or not self._control.positions or math.isnan(position):
             return
-        self._seen, (low, high) = time.monotonic(), self._control.positions
-        if position >= high if self._sign > 0 else position <= low:
-            self._sign, self._resting_until = -self._sign, now + self._control.dwell
-        speed = self._speed if now >= self._resting_until else 0.0
+        self._position_seen = time.monotonic()
+        low, high = self._control.positions
+        at_end = position >= high if self._direction > 0 else position <= low
+        if at_end:
+            self._direction = -self._direction
+            self._resting_until = now + self._control.dwell
+        speed = self._step_speed if now >= self._resting_until else 0.0
         if "retract" in self._safe:
-            self._wanted |= {"retract": self._sign < 0 and self._speed > 0, "speed": speed}
+            self._wanted["retract"] = self._direction < 0 and self._step_speed > 0
+            self._wanted["speed"] = speed
         else:
-            self._wanted["speed"] = self._sign * speed + 0.0
+            # Adding zero turns −0.0 into 0.0, so that no device is sent "-0".
+            self._wanted["speed"] = self._direction * speed + 0.0
 
     def tick(self) -> None:
-        """Write what has changed, and all of it to a device that has been away."""
-        if self._control.reversal == "sealrig" and time.monotonic() > self._seen + BLIND_AFTER:
+        """Write what has changed, and everything to a device that has been away."""
+        if self._reverses and time.monotonic() > self._position_seen + BLIND_AFTER:
             self._wanted["speed"] = 0.0
         if self._openings != self._feed.openings:
-            self._openings, self._written = self._feed.openings, {}
+            self._openings = self._feed.openings
+            self._written = {}
         # The direction is set before the speed, so that the rod never starts the wrong way.
         for name in sorted(self._wanted, key=lambda name: name != "retract"):
-            if self._written.get(name) != self._wanted[name] and self._write(
-                name, self._wanted[name]
-            ):
-                self._written[name] = self._wanted[name]
+            value = self._wanted[name]
+            if self._written.get(name) != value and self._write(name, value):
+                self._written[name] = value
+        # A simulation that is not in real time waits for this call before it runs on.
         if self._safe or not self._feed.source.real_time:
             self._feed.call(lambda source: source.keep_alive())
 
     def _write(self, name: str, value: float) -> bool:
-        line, raw = getattr(self._outputs, name).line, self._raw(name, value)
+        line = getattr(self._outputs, name).line
+        raw = self._raw(name, value)
         return self._feed.call(lambda source: source.write(line, raw))
 
     def make_safe(self) -> list[str]:
         """Write every safe value, motion first. Returns the outputs that could not be written."""
         self.halt()
-        left = sorted(self._safe, key=lambda name: name not in ("speed", "enable"))
-        # A device that is away may be back in a moment.
+        unwritten = sorted(self._safe, key=lambda name: name not in ("speed", "enable"))
         deadline = time.monotonic() + SAFE_PATIENCE
-        while (
-            left := [n for n in left if not self._write_safe(n)]
-        ) and time.monotonic() < deadline:
+        while True:
+            unwritten = [name for name in unwritten if not self._write_safe(name)]
+            if not unwritten or time.monotonic() >= deadline:
+                return unwritten
             time.sleep(0.1)
-        return left
 
     def _write_safe(self, name: str) -> bool:
         try:
             return self._write(name, self._safe[name])
         except Exception:  # One output's failure must not keep the others from being safe.
             return False
+
+
+def _safe_values(outputs: Outputs) -> dict[str, float]:
+    """The safe value of each output that the rig has. A switch is safe when it is off."""
+    safe = {}
+    for name in (*SET_POINTS, *SWITCHES):
+        if output := getattr(outputs, name):
+            safe[name] = False if name in SWITCHES else output.safe
+    return safe

@@ -14,10 +14,13 @@ from daq.errors import InputError
 from daq.sources.base import LiveSource
 
 RETRY_INTERVAL = 0.3
+"""Seconds between the attempts to open a source that is away."""
 
 
 @dataclass(frozen=True)
 class Batch:
+    """Raw samples with their times. `stream` names the source, and `values` has its columns."""
+
     stream: str
     time: Array
     values: Array
@@ -26,16 +29,24 @@ class Batch:
 class Feed(threading.Thread):
     def __init__(self, stream: str, source: LiveSource, timekeeper: Timekeeper) -> None:
         super().__init__(daemon=True, name=f"read {stream}")
-        self.stream, self.source, self._timekeeper = stream, source, timekeeper
+        self.stream = stream
+        self.source = source
+        self._timekeeper = timekeeper
         self._lock = threading.Lock()
-        self._stopping = threading.Event()
-        self._connected = self._was_away = False
-        self.openings = self.restarts = self.lost = 0
+        self.stopping = threading.Event()
+        self._connected = False
+        self._was_away = False
+        self.openings = 0
+        self.restarts = 0
+        self.lost = 0
+        """The samples that are known to be missing."""
         self.heard = time.monotonic()
+        """The computer's time at the latest samples."""
         self.failure: BaseException | None = None
+        """The error that has ended the thread."""
 
     def open(self) -> None:
-        """The first opening. A device that is not there now is a mistake, not a mishap."""
+        """Open the source at the start. A device that is not there yet is not waited for."""
         try:
             self._open()
         except ConnectionError as error:
@@ -55,18 +66,22 @@ class Feed(threading.Thread):
             self.openings += 1
 
     def begin(self, deliver: Callable[[Batch], None], log: Callable[..., None]) -> None:
-        self._deliver, self._log, self.heard = deliver, log, time.monotonic()
+        """Start reading. Both functions are called in this feed's thread."""
+        self._deliver = deliver
+        self._log = log
+        self.heard = time.monotonic()
         self.start()
 
     def run(self) -> None:
         try:
-            while not self._stopping.is_set():
+            while not self.stopping.is_set():
                 try:
                     if not self._connected:
                         self._open()
                     self._read()
                 except ConnectionError as error:
                     self._lose(error)
+                    self.wait_to_retry()
         except BaseException as error:
             self.failure = error
 
@@ -75,17 +90,22 @@ class Feed(threading.Thread):
             self._log("source-lost", stream=self.stream, text=f"The source was lost: {error}")
         self._was_away = True
         self.close()
-        self._stopping.wait(RETRY_INTERVAL)
+
+    def wait_to_retry(self) -> None:
+        self.stopping.wait(RETRY_INTERVAL)
 
     def _read(self) -> None:
-        times, values = [], []
+        times = []
+        values = []
         for samples in self.source.read():
             if not samples.values.size:
                 continue
             if self._was_away:
                 self._log("source-back", stream=self.stream, text="The source is back.")
-                samples, self._was_away = replace(samples, restarted=True), False
-            self.restarts += samples.restarted
+                samples = replace(samples, restarted=True)
+                self._was_away = False
+            if samples.restarted:
+                self.restarts += 1
             time_stamps, gaps = self._timekeeper.stamp(samples, self.source.rate)
             for gap in gaps:
                 self.lost += gap.samples or 0
@@ -98,7 +118,7 @@ class Feed(threading.Thread):
             self._deliver(Batch(self.stream, np.concatenate(times), np.hstack(values)))
 
     def call(self, action: Callable[[LiveSource], Any]) -> bool:
-        """Use the source from another thread. False if it is away."""
+        """Use the source from another thread. Returns False if the source is away."""
         # An opening that hangs must not hold up the limits.
         if not self._lock.acquire(timeout=0.2):
             return False
@@ -112,7 +132,7 @@ class Feed(threading.Thread):
             self._lock.release()
 
     def stop(self) -> None:
-        self._stopping.set()
+        self.stopping.set()
         if self.is_alive():
             self.join(5)
 

@@ -16,22 +16,31 @@ from daq.rig.channels import ROLES
 from daq.rig.rig_file import Rig
 from daq.sources.kinds import make_source
 
-MAIN, SECOND = "data", "second"
+# The streams of [source] and [second_source]. A recording's files are named after them.
+MAIN = "data"
+SECOND = "second"
 SLOW_ROLES = ("temperature", "leakage")
+"""The roles that the second source may give, as they need not be sampled with the forces."""
 
 
 @dataclass(frozen=True)
 class Wiring:
+    """Where a channel's raw values come from, and how they become SI."""
+
     stream: str
     row: int
     calibration: Calibration
 
 
 class Station:
+    """`start` is the recording's time at the first sample, in s."""
+
     def __init__(self, rig: Rig, start: float = 0.0) -> None:
         if rig.source is None:
             raise InputError("there is no [source] to read. Add one; rig_configs has examples.")
-        tables = {MAIN: rig.source} | ({SECOND: rig.second_source} if rig.second_source else {})
+        tables = {MAIN: rig.source}
+        if rig.second_source:
+            tables[SECOND] = rig.second_source
         sources = {stream: make_source(table) for stream, table in tables.items()}
         self.columns = {
             stream: [Column(name, unit) for name, unit in source.columns.items()]
@@ -43,14 +52,9 @@ class Station:
                 self.wiring[role] = self._wire(rig, role)
         device_time = self._device_time(rig)
         self.clock = RecordingClock(start)
-        self.feeds = {
-            stream: Feed(
-                stream,
-                source,
-                Timekeeper(self.clock, stream == MAIN, device_time if stream == MAIN else None),
-            )
-            for stream, source in sources.items()
-        }
+        self.feeds = {MAIN: Feed(MAIN, sources[MAIN], Timekeeper(self.clock, True, device_time))}
+        if SECOND in sources:
+            self.feeds[SECOND] = Feed(SECOND, sources[SECOND], Timekeeper(self.clock, False, None))
         self._held = {role: np.nan for role, wire in self.wiring.items() if wire.stream == SECOND}
         self._held |= fixed_readings(rig)
 
@@ -75,9 +79,10 @@ class Station:
         columns = [column for columns in self.columns.values() for column in columns]
         with located(f"channels.{role}"):
             index = find_column(columns, rig.channels[role].column or "")
-            if places[index][0] == SECOND and role not in SLOW_ROLES:
+            stream, row = places[index]
+            if stream == SECOND and role not in SLOW_ROLES:
                 raise InputError("it must be sampled with the others. Read it from [source].")
-            return Wiring(*places[index], calibration(rig, role, columns[index]))
+            return Wiring(stream, row, calibration(rig, role, columns[index]))
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -89,7 +94,10 @@ class Station:
             yield
 
     def block(self, batch: Batch) -> Block | None:
-        """The main source's samples in SI, with the latest readings of the second."""
+        """The main source's samples in SI, with the latest readings of the second.
+
+        A batch of the second source is only noted, and gives None.
+        """
         signals = {
             role: wire.calibration(batch.values[wire.row])
             for role, wire in self.wiring.items()

@@ -19,7 +19,9 @@ RECORDING_FORMAT_VERSION = 1
 STATE = "state.json"
 EVENTS = "events.jsonl"
 STROKES = "live-strokes.csv"
-RIG, PROGRAMME, LOCK = "rig.toml", "programme.toml", "recording.lock"
+RIG = "rig.toml"
+PROGRAMME = "programme.toml"
+LOCK = "recording.lock"
 
 
 def write_whole(path: Path, data: bytes) -> None:
@@ -47,6 +49,7 @@ class Folder:
     path: Path
 
     def manifest(self) -> dict[str, Any]:
+        """What was written at the start: the format's version, the labels and the columns."""
         if not is_recording(self.path):
             raise InputError(
                 f"this folder is no recording, as it has no {MANIFEST}. Name the files in it, "
@@ -64,6 +67,7 @@ class Folder:
         return manifest
 
     def state(self) -> dict[str, Any]:
+        """How far the test had come. It is empty if none was saved, or if it is damaged."""
         with suppress(OSError, ValueError):
             return dict(json.loads((self.path / STATE).read_bytes()))
         return {}

@@ -11,8 +11,12 @@ import numpy as np
 from daq.arrays import Array
 from daq.recording.folder import Folder
 
-GROUP, CHECK_GROUP, CHECK = "signals", "integrity", "crc32"
-ROLL_SECONDS, ROLL_BYTES = 3600.0, 1 << 30
+GROUP = "signals"
+CHECK_GROUP = "integrity"
+CHECK = "crc32"
+# A new file is begun after so many seconds or bytes.
+ROLL_SECONDS = 3600.0
+ROLL_BYTES = 1 << 30
 
 
 @dataclass(frozen=True)
@@ -40,46 +44,53 @@ class Signal:
 
 
 class SegmentFiles:
-    """Always starts a new file: appending to one that may be torn would spoil it."""
+    """A stream's numbered files. An old one is never appended to, as its end may be torn."""
 
     def __init__(
         self, folder: Folder, stream: str, signals: Sequence[Signal], properties: Mapping[str, Any]
     ) -> None:
-        self._folder, self._stream = folder, stream
-        self._signals, self._properties = signals, dict(properties)
+        self._folder = folder
+        self._stream = stream
+        self._signals = signals
+        self._properties = dict(properties)
         self._file: BinaryIO | None = None
         self._began = 0.0
+        self._file_is_new = True
 
     def write(self, time: Array, values: Array) -> None:
-        from nptdms import ChannelObject
+        from nptdms import ChannelObject, RootObject
 
         if (
             self._file is None
             or time[0] - self._began >= ROLL_SECONDS
             or self._file.tell() > ROLL_BYTES
         ):
-            self._roll(time[0])
+            self._begin_file(time[0])
         arrays = [np.ascontiguousarray(row) for row in (time, *values)]
         check = 0
         for array in arrays:
             check = zlib.crc32(array.data, check)
         names = ["time", *(signal.name for signal in self._signals)]
         described = [{"unit_string": "s"}, *(signal.properties() for signal in self._signals)]
+        # Properties are written only in a file's first segment.
         channels = [
-            ChannelObject(GROUP, name, array, properties if self._first else {})
+            ChannelObject(GROUP, name, array, properties if self._file_is_new else {})
             for name, array, properties in zip(names, arrays, described, strict=True)
         ]
         channels.append(ChannelObject(CHECK_GROUP, CHECK, np.array([check], np.uint32)))
-        self._writer.write_segment([*self._first, *channels])
-        self._first: list[Any] = []
+        root = [RootObject(self._properties)] if self._file_is_new else []
+        self._writer.write_segment([*root, *channels])
+        self._file_is_new = False
 
-    def _roll(self, time: float) -> None:
-        from nptdms import RootObject, TdmsWriter
+    def _begin_file(self, time: float) -> None:
+        from nptdms import TdmsWriter
 
         self.close()
         self._path = self._folder.next_file(self._stream)
-        self._file, self._began = self._path.open("xb"), time
-        self._writer, self._first = TdmsWriter(self._file), [RootObject(self._properties)]
+        self._file = self._path.open("xb")
+        self._writer = TdmsWriter(self._file)
+        self._began = time
+        self._file_is_new = True
         if os.name != "nt":
             # The new name must survive a power cut as well as the data.
             directory = os.open(self._folder.path, os.O_RDONLY)
@@ -92,7 +103,7 @@ class SegmentFiles:
         if self._file is not None:
             self._file.flush()
             os.fsync(self._file.fileno())
-            # Writes to a file that has been deleted still succeed.
+            # This raises if the file has been deleted, which writing to it would not.
             self._path.stat()
 
     def close(self) -> None:
@@ -100,5 +111,6 @@ class SegmentFiles:
             try:
                 self.sync()
             finally:
-                file, self._file = self._file, None
+                file = self._file
+                self._file = None
                 file.close()

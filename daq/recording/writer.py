@@ -25,32 +25,37 @@ SYNC_INTERVAL = 0.2
 RESERVE = 100e6
 """Bytes left free, so that the recording can be closed and the computer keeps working."""
 LARGEST_BACKLOG = 500e6
+"""Bytes that may wait in memory for the disk."""
 LOOK_BACK = 10.0
 """Seconds of raw data held in memory while it is not being kept, for an alarm to look back on."""
 
 
 class _Stream:
+    """Cuts one source's batches into segments, and writes those that are to be kept."""
+
     def __init__(self, files: SegmentFiles, rate: float | None, thinned: bool) -> None:
         self.files = files
-        self._length = max(round(SEGMENT_SECONDS * rate), 1) if rate else None
+        self._segment_length = max(round(SEGMENT_SECONDS * rate), 1) if rate else None
         self._pending: list[Batch] = []
-        self._count, self._since = 0, math.inf
+        """The samples that do not yet fill a segment."""
+        self._pending_count = 0
+        self._pending_since = math.inf
         self._held: deque[tuple[Array, Array]] = deque()
+        """The times and values of the segments that may yet be asked for."""
         self._keep_until = -math.inf if thinned else math.inf
 
     def add(self, batch: Batch) -> None:
         self._pending.append(batch)
-        self._count += len(batch.time)
-        self._since = min(self._since, time.monotonic())
-        if self._length and self._count >= self._length:
-            self._cut(self._length)
+        self._pending_count += len(batch.time)
+        self._pending_since = min(self._pending_since, time.monotonic())
+        if self._segment_length and self._pending_count >= self._segment_length:
+            self._cut(self._segment_length)
 
     def flush(self, overdue_only: bool) -> None:
-        """A source that has gone quiet leaves a short segment."""
-        if self._count and (
-            not overdue_only or time.monotonic() > self._since + 1.3 * SEGMENT_SECONDS
-        ):
-            self._cut(self._count)
+        """Make a short segment of what is pending, as when the source has gone quiet."""
+        overdue = time.monotonic() > self._pending_since + 1.3 * SEGMENT_SECONDS
+        if self._pending_count and (overdue or not overdue_only):
+            self._cut(self._pending_count)
 
     def _cut(self, length: int) -> None:
         stream = self._pending[0].stream
@@ -59,18 +64,23 @@ class _Stream:
         whole = len(times) // length * length
         for start in range(0, whole, length):
             self._held.append((times[start : start + length], values[:, start : start + length]))
-        self._count = len(times) - whole
         self._pending = [Batch(stream, times[whole:], values[:, whole:])]
-        self._since = time.monotonic() if self._count else math.inf
+        self._pending_count = len(times) - whole
+        self._pending_since = time.monotonic() if self._pending_count else math.inf
         self.keep(-math.inf, self._keep_until)
 
     def keep(self, since: float, until: float) -> None:
+        """Write the held segments that touch this span, and those to come until its end."""
         self._keep_until = until
-        while self._held and (
-            self._held[0][0][0] <= until or self._held[0][0][-1] < self._held[-1][0][-1] - LOOK_BACK
-        ):
-            times, values = self._held.popleft()
-            if times[0] <= until and times[-1] >= since:
+        while self._held:
+            times, values = self._held[0]
+            newest_times, _ = self._held[-1]
+            is_due = times[0] <= until
+            is_too_old = times[-1] < newest_times[-1] - LOOK_BACK
+            if not (is_due or is_too_old):
+                return
+            self._held.popleft()
+            if is_due and times[-1] >= since:
                 self.files.write(times, values)
 
 
@@ -89,21 +99,28 @@ class Writer(threading.Thread):
             if (folder.path / name).read_bytes()[-1:] not in (b"", b"\n"):
                 log.write(b"\0\n")
         self._state: Mapping[str, Any] | None = None
-        self._queued = self._taken = 0
+        self._bytes_queued = 0
+        self._bytes_taken = 0
         self.free = float(shutil.disk_usage(folder.path).free)
         self.failure: str | None = None
+        """The first thing that went wrong, which must stop the test."""
+
+    def _fail(self, reason: str) -> None:
+        if self.failure is None:
+            self.failure = reason
 
     def add(self, batch: Batch) -> None:
         def job() -> None:
-            self._taken += batch.values.nbytes
+            self._bytes_taken += batch.values.nbytes
             self._streams[batch.stream].add(batch)
 
-        self._queued += batch.values.nbytes
-        if self._queued - self._taken > LARGEST_BACKLOG:
-            self.failure = self.failure or "The disk cannot keep up."
+        self._bytes_queued += batch.values.nbytes
+        if self._bytes_queued - self._bytes_taken > LARGEST_BACKLOG:
+            self._fail("The disk cannot keep up.")
         self._jobs.put(job)
 
     def keep(self, stream: str, since: float, until: float) -> None:
+        """Say which span of a stream is to be written, if only part of it is kept."""
         self._jobs.put(lambda: self._streams[stream].keep(since, until))
 
     def event(self, event: Mapping[str, Any]) -> None:
@@ -113,15 +130,19 @@ class Writer(threading.Thread):
         self._jobs.put(lambda: self._logs[name].writelines([text.encode()]))
 
     def save_state(self, state: Mapping[str, Any]) -> None:
+        """Only the latest state is written, after the data that it speaks of."""
         self._state = state
 
     def run(self) -> None:
-        synced, closing = 0.0, False
+        synced = 0.0
+        closing = False
         while not closing:
             with suppress(queue.Empty):
                 job = self._jobs.get(timeout=SYNC_INTERVAL / 2)
-                closing = job is None
-                self._guarded(job or (lambda: None))
+                if job is None:
+                    closing = True
+                else:
+                    self._guarded(job)
             if closing or time.monotonic() > synced + SYNC_INTERVAL:
                 synced = time.monotonic()
                 self._guarded(partial(self._sync, closing))
@@ -134,7 +155,7 @@ class Writer(threading.Thread):
         try:
             job()
         except Exception as error:  # Whatever it is, the test must stop and say so.
-            self.failure = self.failure or f"The recording cannot be written: {error}."
+            self._fail(f"The recording cannot be written: {error}.")
 
     def _sync(self, closing: bool) -> None:
         for stream in self._streams.values():
@@ -143,17 +164,18 @@ class Writer(threading.Thread):
         for log in self._logs.values():
             log.flush()
             os.fsync(log.fileno())
-        state, self._state = self._state, None
+        state = self._state
+        self._state = None
         if state is not None:
             # Windows refuses to replace a file that is being read; the next state will do.
             with suppress(PermissionError):
                 write_json(self._folder.path / STATE, state)
         self.free = float(shutil.disk_usage(self._folder.path).free)
         if self.free < RESERVE:
-            self.failure = self.failure or f"The disk is full: {self.free / 1e6:.0f} MB are left."
+            self._fail(f"The disk is full: {self.free / 1e6:.0f} MB are left.")
 
     def close(self) -> None:
         self._jobs.put(None)
         self.join(60)
         if self.is_alive():
-            self.failure = self.failure or "The disk does not answer, so the last data may be lost."
+            self._fail("The disk does not answer, so the last data may be lost.")

@@ -17,6 +17,7 @@ TANK_PRESSURE = 2e5
 PRESSURE_LAG = 0.05
 """The time constant in s with which a chamber follows its set-point."""
 SETTLING_TIME = 0.6
+"""Seconds for which the rod waits at the start of a step, while the pressure settles."""
 ZERO_CELSIUS = 273.15
 
 
@@ -84,42 +85,50 @@ class SimulatedBench:
 
     def run(self, steps: Iterable[SimulatedStep]) -> Iterator[Block]:
         """Yield the sensors' readings, a stroke at a time and as fast as they can be made."""
-        random, troubles = np.random.default_rng(self.seed), self.troubles
-        clock, restarted, strokes, chambers = 0.0, -math.inf, 0, (TANK_PRESSURE, TANK_PRESSURE)
+        random = np.random.default_rng(self.seed)
+        troubles = self.troubles
+        clock = 0.0
+        restarted = -math.inf
+        strokes = 0
+        chambers = (TANK_PRESSURE, TANK_PRESSURE)
         for step in steps:
-            pressure, speed = np.array([step.pressure, step.speed]) * (
-                1 + random.uniform(-self.wander, self.wander, 2)
-            )
+            misses = random.uniform(-self.wander, self.wander, 2)
+            pressure = step.pressure * (1 + misses[0])
+            speed = step.speed * (1 + misses[1])
             if step.pause:
-                clock = restarted = clock + step.pause
+                clock += step.pause
+                restarted = clock
             for index in range(2 * step.cycles):
                 sign = -1 if index % 2 else 1
                 cruise = speed * (self.retract_speed_ratio if sign < 0 else 1)
                 drive = self._drive(cruise)
                 lead = self.dwell / 2 + (SETTLING_TIME if index == 0 else 0)
                 end = clock + lead + drive.duration + self.dwell / 2
-                samples = (math.ceil(moment * self.sample_rate) for moment in (clock, end))
-                time = np.arange(*samples) / self.sample_rate
+                time = self._sample_times(clock, end)
                 targets = self._set_points(pressure, cruise, sign)
-                p1, p2 = (
-                    self.chamber(time, clock, start, target)
-                    for start, target in zip(chambers, targets, strict=True)
-                )
+                p1 = self.chamber(time, clock, chambers[0], targets[0])
+                p2 = self.chamber(time, clock, chambers[1], targets[1])
                 travel, pace, acceleration = drive.state(time - clock - lead)
                 factor = troubles.raised_by_stop(clock - restarted)
                 if troubles.scatter:
                     factor *= 1 + random.normal(0, troubles.scatter)
                 motion = _Motion(sign, cruise, travel, pace, acceleration, strokes * self.stroke)
                 oil = troubles.oil_temperature(step.temperature, clock)
-                yield self.measured(
-                    time, self._truth(motion, p1, p2, pressure, oil, factor), random
-                )
-                clock, strokes, chambers = end, strokes + 1, targets
+                truth = self._truth(motion, p1, p2, pressure, oil, factor)
+                yield self.measured(time, truth, random)
+                clock = end
+                strokes += 1
+                chambers = targets
+
+    def _sample_times(self, start: float, end: float) -> Array:
+        rate = self.sample_rate
+        return np.arange(math.ceil(start * rate), math.ceil(end * rate)) / rate
 
     def _drive(self, speed: float) -> Stroke:
         if self.crank:
             return CrankStroke(self.stroke, speed)
-        plain, troubles = RampedStroke(self.stroke, speed), self.troubles
+        plain = RampedStroke(self.stroke, speed)
+        troubles = self.troubles
         if troubles.ringing:
             return RingingStroke(plain, troubles.ringing, troubles.ringing_frequency)
         return plain if troubles.sweep == 1 else SweptStroke(plain, troubles.sweep)
@@ -128,7 +137,8 @@ class SimulatedBench:
         """What p1 and p2 head for."""
         troubles = self.troubles
         pressure *= 1 - troubles.sag * speed
-        pressure *= troubles.retract_pressure_ratio if sign < 0 else 1
+        if sign < 0:
+            pressure *= troubles.retract_pressure_ratio
         if self.housing:
             return pressure, 0.0
         if troubles.lifts_weight:
@@ -141,7 +151,8 @@ class SimulatedBench:
         self, motion: _Motion, p1: Array, p2: Array, pressure: float, oil: float, factor: float
     ) -> Block:
         """The signals of one stroke. The seal has `factor` times its usual friction."""
-        sign, travel = motion.sign, motion.travel
+        sign = motion.sign
+        travel = motion.travel
         distance = motion.distance_before + travel
         # The hyperbola has no limit at rest, so the film is taken to outlast the slow ends.
         slowest = 0.8 if self.crank else 1 - self.troubles.ringing
@@ -162,6 +173,7 @@ class SimulatedBench:
             carried = (
                 pressure * piston_area + p2 * annulus_area + self.mass * sign * motion.acceleration
             )
+            # Friction depends on p1 in turn, but so weakly that four rounds settle both.
             for _ in range(4):
                 p1 = (carried + friction_at(p1 - p2)) / piston_area
         position = travel if sign > 0 else self.stroke - travel
@@ -171,7 +183,7 @@ class SimulatedBench:
 
     @property
     def areas(self) -> tuple[float, float]:
-        """Those on which p1 and p2 push the rod."""
+        """The areas in m² on which p1 and p2 push the rod."""
         if self.housing:
             return 0.0, 0.0
         piston_area = np.pi / 4 * self.bore**2
@@ -182,10 +194,12 @@ class SimulatedBench:
         return self.rod if self.housing else self.bore
 
     def chamber(self, time: Array, since: float, start: float, target: float) -> Array:
+        """A chamber's pressure, which was `start` at the time `since` and heads for `target`."""
         mean = target + (start - target) * np.exp((since - time) / PRESSURE_LAG)
         return np.asarray(mean * self.pulsation(time))
 
     def pulsation(self, time: Any) -> Any:
+        """The factor by which the pump's ripple changes a pressure, at one time or at many."""
         return 1 + self.ripple * np.sin(2 * np.pi * self.ripple_frequency * time)
 
     def friction(
@@ -198,7 +212,7 @@ class SimulatedBench:
         distance: Array,
         temperature: float,
     ) -> Array:
-        """Positive where it resists extension. `across` is p1 − p2."""
+        """The seal's friction, positive where it resists extension. `across` is p1 − p2."""
         friction = self.seal.settled_friction(
             self.sliding_diameter,
             np.maximum(abs(across), 1e3),
@@ -218,6 +232,7 @@ class SimulatedBench:
         friction: Array,
         distance: Array,
     ) -> Block:
+        """The true signals. The load is what is left of the pressures' thrust."""
         piston_area, annulus_area = self.areas
         thrust = p1 * piston_area - p2 * annulus_area
         return {
@@ -229,6 +244,7 @@ class SimulatedBench:
         }
 
     def measured(self, time: Array, truth: Block, random: np.random.Generator) -> Block:
+        """What the sensors make of the true signals."""
         sensors = vars(self.sensors).items()
         return {"time": time} | {
             role: each.measure(truth[role], time, random) for role, each in sensors

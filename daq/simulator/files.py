@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,24 @@ from daq.simulator.bench import ZERO_CELSIUS, SimulatedBench
 
 NOTICE = "SIMULATED by sealrig: these are not measurements"
 
-# unit, its size in SI, its zero in SI, decimals in text
+
+class LoggedUnit(NamedTuple):
+    """How the logger writes a signal. `size` and `zero` are those of its unit, in SI."""
+
+    unit: str
+    size: float
+    zero: float
+    decimals: int
+
+
 LOGGED = {
-    "time": ("s", 1.0, 0.0, 4),
-    "p1": ("bar", 1e5, 0.0, 3),
-    "p2": ("bar", 1e5, 0.0, 3),
-    "position": ("mm", 1e-3, 0.0, 3),
-    "load": ("kN", 1e3, 0.0, 4),
-    "temperature": ("degC", 1.0, ZERO_CELSIUS, 2),
-    "leakage": ("ml", 1e-6, 0.0, 2),
+    "time": LoggedUnit("s", 1.0, 0.0, 4),
+    "p1": LoggedUnit("bar", 1e5, 0.0, 3),
+    "p2": LoggedUnit("bar", 1e5, 0.0, 3),
+    "position": LoggedUnit("mm", 1e-3, 0.0, 3),
+    "load": LoggedUnit("kN", 1e3, 0.0, 4),
+    "temperature": LoggedUnit("degC", 1.0, ZERO_CELSIUS, 2),
+    "leakage": LoggedUnit("ml", 1e-6, 0.0, 2),
 }
 _DATA_SHEETS = {
     "p1": ', accuracy = "0.1 bar + 0.05 % reading"',
@@ -28,12 +38,13 @@ _DATA_SHEETS = {
 
 
 def logged(block: Block) -> dict[str, Array]:
-    return {role: (block[role] - zero) / size for role, (_, size, zero, _) in LOGGED.items()}
+    """The signals in the logger's units."""
+    return {role: (block[role] - each.zero) / each.size for role, each in LOGGED.items()}
 
 
 def write_text(path: Path, blocks: Iterable[Block]) -> None:
-    header = ",".join(f"{role} [{unit}]" for role, (unit, *_) in LOGGED.items())
-    formats = [f"%.{decimals}f" for *_, decimals in LOGGED.values()]
+    header = ",".join(f"{role} [{each.unit}]" for role, each in LOGGED.items())
+    formats = [f"%.{each.decimals}f" for each in LOGGED.values()]
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f"# {NOTICE}\n{header}\n")
         for block in blocks:
@@ -46,17 +57,13 @@ def write_tdms(path: Path, blocks: Iterable[Block]) -> None:
     with TdmsWriter(path) as writer:
         writer.write_segment([RootObject({"simulated": True, "description": NOTICE})])
         for block in blocks:
-            writer.write_segment(
-                [
-                    ChannelObject(
-                        "bench",
-                        role,
-                        values if role == "time" else values.astype(np.float32),
-                        {"unit_string": LOGGED[role][0]},
-                    )
-                    for role, values in logged(block).items()
-                ]
-            )
+            channels = []
+            for role, values in logged(block).items():
+                # Time needs double precision, or a long run's steps would become uneven.
+                stored = values if role == "time" else values.astype(np.float32)
+                properties = {"unit_string": LOGGED[role].unit}
+                channels.append(ChannelObject("bench", role, stored, properties))
+            writer.write_segment(channels)
 
 
 def write_mat(path: Path, blocks: Iterable[Block]) -> None:
@@ -69,13 +76,18 @@ def write_mat(path: Path, blocks: Iterable[Block]) -> None:
 
 def rig_text(bench: SimulatedBench) -> str:
     """The rig file that describes this bench and the files written here."""
-    unused = {"p2"} if bench.housing else {"load"} if bench.troubles.lifts_weight else set()
+    missing_sensor = None
+    if bench.housing:
+        missing_sensor = "p2"
+    elif bench.troubles.lifts_weight:
+        missing_sensor = "load"
     channels = "\n".join(
-        f'{role} = {{ column = "{role}", unit = "{unit}"{_DATA_SHEETS.get(role, "")} }}'
-        for role, (unit, *_) in LOGGED.items()
-        if role not in unused
+        f'{role} = {{ column = "{role}", unit = "{each.unit}"{_DATA_SHEETS.get(role, "")} }}'
+        for role, each in LOGGED.items()
+        if role != missing_sensor
     )
-    kind, position = ("housing", "rod") if bench.housing else ("cylinder", "piston")
+    kind = "housing" if bench.housing else "cylinder"
+    position = "rod" if bench.housing else "piston"
     return f"""\
 format_version = 1
 name = "Simulated {bench.bore * 1e3:g}/{bench.rod * 1e3:g} {kind} bench"
@@ -103,8 +115,9 @@ width = "{bench.seal.width * 1e3:g} mm"
 
 def live_rig_text(bench: SimulatedBench, source_keys: str = "") -> str:
     """A rig file that starts this bench, records from it and drives it."""
-    logs = "".join(line for line in rig_text(bench).splitlines(True) if not line.startswith("time"))
-    return f"""{logs}
+    lines = rig_text(bench).splitlines(keepends=True)
+    without_time_column = "".join(line for line in lines if not line.startswith("time"))
+    return f"""{without_time_column}
 [source]
 kind = "simulated"
 rate = "{bench.sample_rate:g} Hz"

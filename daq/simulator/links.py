@@ -11,15 +11,19 @@ from typing import Protocol
 
 
 class SerialLink(Protocol):
+    """The bench's end of the wire. The host is the program at the other end."""
+
     address: str
     """What a rig file gives as `port`."""
 
-    def receive(self, wait: float) -> bytes: ...
+    def receive(self, wait: float) -> bytes:
+        """What the host has sent, after waiting for `wait` seconds at most."""
 
     def send(self, data: bytes) -> int:
-        """How many bytes were taken. With no host there, they all are, and are lost."""
+        """Returns how many bytes were taken. With no host, all are taken and lost."""
 
-    def plug(self, connected: bool) -> None: ...
+    def plug(self, connected: bool) -> None:
+        """Pull the cable, or put it back."""
 
     def close(self) -> None: ...
 
@@ -28,6 +32,8 @@ class SerialLink(Protocol):
 
 
 class SocketLink:
+    """A TCP port on the loopback address, for one host at a time."""
+
     def __init__(self, port: int) -> None:
         self._listener = socket.create_server(("127.0.0.1", port))
         self.address = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"

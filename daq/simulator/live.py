@@ -11,20 +11,38 @@ from daq.simulator.bench import TANK_PRESSURE, ZERO_CELSIUS, SimulatedBench
 RAMP = 0.08
 """Seconds that the drive takes for any change of speed."""
 OVERTRAVEL = 0.03
+"""Metres beyond each end of the stroke at which the rod stops if the host does not reverse it."""
 TEMPERATURE_LAG = 5.0
+"""The time constant in s with which the oil follows its set-point."""
 
 
 class LiveBench:
-    """If it `reciprocates`, its own controller reverses it; if not, speed has a sign."""
+    """The set-points are `pressure`, `speed` and `temperature`, in SI.
+
+    A bench that `reciprocates` reverses by itself. On any other, the speed's sign is the direction.
+    """
 
     def __init__(self, bench: SimulatedBench, reciprocates: bool = True) -> None:
-        self.bench, self._reciprocates = bench, reciprocates
-        self.pressure, self.speed, self.temperature = 0.0, 0.0, ZERO_CELSIUS + 40
+        self.bench = bench
+        self._reciprocates = reciprocates
+        self.pressure = 0.0
+        self.speed = 0.0
+        self.temperature = ZERO_CELSIUS + 40
         self.samples = 0
         self._random = np.random.default_rng(bench.seed)
-        self._chambers, self._oil = (0.0, 0.0), self.temperature
-        self._position = self._velocity = self._target = self._ramp_left = self._dwell_left = 0.0
-        self._sign, self._cruise, self._turned_at, self._distance = 1.0, 0.1, 0.0, 0.0
+        self._chambers = (0.0, 0.0)
+        """p1 and p2, without the pump's ripple."""
+        self._oil_temperature = self.temperature
+        self._position = 0.0
+        self._velocity = 0.0
+        self._target_velocity = 0.0
+        self._ramp_left = 0.0
+        self._dwell_left = 0.0
+        self._direction = 1.0
+        self._cruise = 0.1
+        """The latest set speed that was not zero, which the seal's film follows."""
+        self._turned_at = 0.0
+        self._distance = 0.0
 
     @property
     def time(self) -> float:
@@ -41,70 +59,96 @@ class LiveBench:
         self.bench = replace(self.bench, seal=seal)
 
     def advance(self, count: int) -> Block:
-        bench, now = self.bench, self.time
+        """The sensors' readings for the next `count` samples."""
+        bench = self.bench
+        now = self.time
+        # The one instant more is where the next call will start.
         time = (self.samples + np.arange(count + 1)) / bench.sample_rate
         position, velocity, acceleration, cruise, into_stroke = self._move(time - now)
         distance = self._distance + np.append(0, np.cumsum(abs(np.diff(position))))
         tank = min(TANK_PRESSURE, self.pressure)
-        targets = (self.pressure + tank, tank)
-        p1, p2 = (
-            bench.chamber(time, now, *ends) for ends in zip(self._chambers, targets, strict=True)
-        )
-        oil = self.temperature + (self._oil - self.temperature) * np.exp(
-            (now - time) / TEMPERATURE_LAG
-        )
+        p1 = bench.chamber(time, now, self._chambers[0], self.pressure + tank)
+        p2 = bench.chamber(time, now, self._chambers[1], tank)
+        fading = np.exp((now - time) / TEMPERATURE_LAG)
+        oil = self.temperature + (self._oil_temperature - self.temperature) * fading
         friction = bench.friction(
             p1 - p2, velocity, cruise, cruise, into_stroke, distance, float(oil[0])
         )
-        truth = bench.signals(p1, p2, position, acceleration, friction, distance) | {
-            "temperature": oil
-        }
+        truth = bench.signals(p1, p2, position, acceleration, friction, distance)
+        truth["temperature"] = oil
         self.samples += count
-        self._distance, self._oil = distance[-1], oil[-1]
-        self._chambers = (p1[-1] / bench.pulsation(time[-1]), p2[-1] / bench.pulsation(time[-1]))
+        self._distance = distance[-1]
+        self._oil_temperature = oil[-1]
+        ripple = bench.pulsation(time[-1])
+        self._chambers = (p1[-1] / ripple, p2[-1] / ripple)
         return bench.measured(
             time[:-1], {role: values[:-1] for role, values in truth.items()}, self._random
         )
 
-    def _move(self, time: Array) -> Array:
-        """Piece by piece of constant acceleration, up to the last of the times."""
-        motion, start = np.empty((5, len(time))), 0.0
+    def _move(self, time: Array) -> tuple[Array, Array, Array, Array, Array]:
+        """Move the rod in pieces of constant acceleration, up to the last of the times.
+
+        Returns its position, velocity, acceleration, set speed, and travel since it turned.
+        """
+        position, velocity, accelerations, cruise, into_stroke = np.empty((5, len(time)))
+        start = 0.0
         while start < time[-1]:
             length = min(self._plan(), time[-1] - start)
-            acceleration = (
-                (self._target - self._velocity) / self._ramp_left if self._ramp_left else 0.0
-            )
+            acceleration = 0.0
+            if self._ramp_left:
+                acceleration = (self._target_velocity - self._velocity) / self._ramp_left
+            # Each piece fills the arrays to their end, and the next overwrites its own part.
             part = slice(np.searchsorted(time, start), None)
             elapsed = time[part] - start
-            motion[0, part] = (
+            position[part] = (
                 self._position + self._velocity * elapsed + acceleration * elapsed**2 / 2
             )
-            motion[1, part] = self._velocity + acceleration * elapsed
-            motion[2, part], motion[3, part] = acceleration, self._cruise
-            motion[4, part] = abs(motion[0, part] - self._turned_at)
-            self._position += self._velocity * length + acceleration * length**2 / 2
-            self._ramp_left = max(self._ramp_left - length, 0.0)
-            self._dwell_left = max(self._dwell_left - length, 0.0)
-            self._velocity = (
-                self._velocity + acceleration * length if self._ramp_left else self._target
-            )
+            velocity[part] = self._velocity + acceleration * elapsed
+            accelerations[part] = acceleration
+            cruise[part] = self._cruise
+            into_stroke[part] = abs(position[part] - self._turned_at)
+            self._end_piece(length, acceleration)
+            # A sum could fall short of the end by a rounding error.
             start = time[-1] if length == time[-1] - start else start + length
-        return motion
+        return position, velocity, accelerations, cruise, into_stroke
+
+    def _end_piece(self, length: float, acceleration: float) -> None:
+        self._position += self._velocity * length + acceleration * length**2 / 2
+        self._ramp_left = max(self._ramp_left - length, 0.0)
+        self._dwell_left = max(self._dwell_left - length, 0.0)
+        if self._ramp_left:
+            self._velocity += acceleration * length
+        else:
+            self._velocity = self._target_velocity
 
     def _plan(self) -> float:
-        """Choose the speed to head for, and return for how long that choice holds."""
+        """Choose the velocity to head for, and return for how many seconds that choice holds."""
         if self._ramp_left or self._dwell_left:
             return self._ramp_left or self._dwell_left
         if not self._reciprocates and self.speed:
-            self._sign = math.copysign(1, self.speed)
+            self._direction = math.copysign(1, self.speed)
+        room = self._room_before_braking()
+        at_end = room <= 1e-9
+        wanted = 0.0 if at_end else self._direction * abs(self.speed)
+        if at_end and self._reciprocates:
+            self._direction = -self._direction
+            self._dwell_left = RAMP + self.bench.dwell
+        if wanted != self._target_velocity:
+            self._start_ramp(wanted)
+        if self._ramp_left or self._dwell_left:
+            return self._ramp_left or self._dwell_left
+        return room / abs(wanted) if wanted else math.inf
+
+    def _room_before_braking(self) -> float:
         margin = 0.0 if self._reciprocates else OVERTRAVEL
-        end = self.bench.stroke + margin if self._sign > 0 else -margin
-        room = self._sign * (end - self._position) - abs(self._velocity) * RAMP / 2
-        wanted = self._sign * abs(self.speed) if room > 1e-9 else 0.0
-        if room <= 1e-9 and self._reciprocates:
-            self._sign, self._dwell_left = -self._sign, RAMP + self.bench.dwell
-        if wanted != self._target:
-            if wanted * self._target <= 0 and wanted:
+        end = self.bench.stroke + margin if self._direction > 0 else -margin
+        return self._direction * (end - self._position) - abs(self._velocity) * RAMP / 2
+
+    def _start_ramp(self, velocity: float) -> None:
+        if velocity:
+            self._cruise = abs(velocity)
+            starts_a_stroke = velocity * self._target_velocity <= 0
+            if starts_a_stroke:
                 self._turned_at = self._position
-            self._target, self._ramp_left, self._cruise = wanted, RAMP, abs(wanted) or self._cruise
-        return self._ramp_left or self._dwell_left or (room / abs(wanted) if wanted else math.inf)
+        self._target_velocity = velocity
+        self._ramp_left = RAMP

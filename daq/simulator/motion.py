@@ -24,6 +24,7 @@ class RampedStroke:
 
     def state(self, time: Array) -> tuple[Array, Array, Array]:
         """Travel, speed and acceleration; at rest outside the stroke."""
+        # Stopping is a second start, in the other direction, that is added to the first.
         rising = self._start(time)
         falling = self._start(time - self.duration + self.ramp)
         return rising[0] - falling[0], rising[1] - falling[1], rising[2] - falling[2]
@@ -73,6 +74,7 @@ class RingingStroke:
         return self.plain.duration + self.share / (np.pi * self.frequency)
 
     def state(self, time: Array) -> tuple[Array, Array, Array]:
+        # The imaginary part of exp(root · t) is a fading sine, and is easy to integrate.
         root = complex(-1 / self.fading, 2 * np.pi * self.frequency)
         swing = self.share * np.exp(root * np.maximum(time, 0))
         clock = time + ((swing - self.share) / root).imag
@@ -91,7 +93,8 @@ class SweptStroke:
         return 2 * self.plain.duration / (1 + self.ratio)
 
     def state(self, time: Array) -> tuple[Array, Array, Array]:
-        growth, moving = (self.ratio - 1) / self.duration, np.maximum(time, 0)
+        growth = (self.ratio - 1) / self.duration
+        moving = np.maximum(time, 0)
         clock = time + growth * moving**2 / 2
         return _on_another_clock(self.plain, clock, 1 + growth * moving, growth)
 

@@ -52,12 +52,14 @@ class SimulatedSeal:
         return np.asarray(mu * np.pi * diameter * self.width * pressure)
 
     def transient_factor(self, into_stroke: Array, distance: Array) -> Array:
+        """The factor on settled friction from break-out, running-in, wear and failure."""
         starting = 1 + self.breakout * np.exp(-((into_stroke / self.breakout_length) ** 2))
         wearing = 1 + self.running_in * np.exp(-distance / self.running_in_length)
         wearing += self.failure_friction * self._since_failure(distance)
         return np.asarray(starting * (wearing - self.friction_fall * distance))
 
     def leaked(self, diameter: float, distance: Array) -> Array:
+        """The volume in m³ that has leaked over this sliding distance."""
         extra = self.failure_leakage * self._since_failure(distance) ** 2 / 2
         return np.asarray(self.leakage_film * np.pi * diameter * (distance + extra))
 

@@ -9,7 +9,7 @@ from daq.arrays import Array
 
 @dataclass(frozen=True)
 class Sensor:
-    """All in the SI unit of the signal."""
+    """A sensor and its converter, which spans `low` to `high`. All in the signal's SI unit."""
 
     low: float
     high: float

@@ -17,12 +17,14 @@ from daq.simulator.links import SerialLink
 from daq.simulator.live import LiveBench
 
 ROLES = [role for role in LOGGED if role != "time"]
-COLUMNS = [f"{role} [{LOGGED[role][0]}]" for role in ROLES]
+COLUMNS = [f"{role} [{LOGGED[role].unit}]" for role in ROLES]
 TICK = 0.02
 WATCHDOG = 3.0
+"""The bench halts when the pings have stopped for this many seconds."""
 LEAD = 0.5
 """When not in real time, the seconds by which the bench may run ahead of what the host has seen."""
 BUFFER = 1 << 20
+LONGEST_COMMAND = 200
 # The lines that SET takes: the size of its unit in SI, its zero, and the range that is obeyed.
 SET_POINTS = {
     "pressure": (1e5, 0.0, 0.0, 24e6),
@@ -32,6 +34,11 @@ SET_POINTS = {
 
 
 class BenchServer(threading.Thread):
+    """Sends the bench's samples to the host, as text lines or binary frames, and obeys it.
+
+    It runs in a thread once it is started. A test can call `take_turn` instead.
+    """
+
     def __init__(
         self,
         bench: LiveBench,
@@ -42,12 +49,20 @@ class BenchServer(threading.Thread):
         wait_for_host: bool = False,
     ) -> None:
         super().__init__(daemon=True)
-        self.bench, self._link, self._faults = bench, link, faults
-        self._text, self._real_time, self._wait_for_host = text, real_time, wait_for_host
+        self.bench = bench
+        self._link = link
+        self._faults = faults
+        self._text = text
+        self._real_time = real_time
+        self._wait_for_host = wait_for_host
         self._stopping = threading.Event()
-        self._incoming = self._outgoing = b""
-        self._seen, self._pinged = -1, math.inf
-        self._held: dict[str, float] = {}
+        self._incoming = b""
+        self._outgoing = b""
+        self._switched_on: float | None = None
+        self._last_ping = math.inf
+        self._samples_seen = -1
+        """How many samples the host has received, by its last ping."""
+        self._stuck_at: dict[str, float] = {}
         self._noise = np.random.default_rng(0)
 
     def stop(self) -> None:
@@ -60,64 +75,86 @@ class BenchServer(threading.Thread):
                     self._link.receive(0.1)
                 # pyserial throws away what arrives while it opens the port.
                 time.sleep(0.05)
-            self._serve()
+            while not self._stopping.is_set():
+                self.take_turn(wait=0.002 if self._outgoing else TICK)
         finally:
             self._link.close()
 
-    def _serve(self) -> None:
-        started, rate = time.monotonic(), self.bench.bench.sample_rate
-        while not self._stopping.is_set():
-            self._obey(self._link.receive(0.002 if self._outgoing else TICK))
-            active = {fault.kind for fault in self._faults if fault.is_on(self.bench.time)}
-            self._link.plug("unplug" not in active)
-            if self._real_time:
-                due = min(int((time.monotonic() - started) * rate) - self.bench.samples, int(rate))
-                if time.monotonic() > self._pinged + WATCHDOG:
-                    self.bench.speed, self.bench.pressure, self._pinged = 0.0, 0.0, math.inf
-            else:
-                caught_up = self._seen >= self.bench.samples or "unplug" in active
-                # Samples that were lost are never acknowledged, so a silent host is not waited for.
-                due = int(LEAD * rate) if caught_up or (self._faults and not self._outgoing) else 0
-            if due > 0:
-                message = self._message(due, active)
-                # Like a device with a full buffer, it drops what the host is too slow for.
-                self._outgoing += message if len(self._outgoing) < BUFFER else b""
-            if self._outgoing:
-                self._outgoing = self._outgoing[self._link.send(self._outgoing) :]
+    def take_turn(self, wait: float) -> None:
+        """Obey what the host sends within `wait` seconds, and send the samples that are due."""
+        if self._switched_on is None:
+            self._switched_on = time.monotonic()
+        self._obey(self._link.receive(wait))
+        active = {fault.kind for fault in self._faults if fault.is_on(self.bench.time)}
+        self._link.plug("unplug" not in active)
+        if self._real_time:
+            self._halt_without_pings()
+            due = self._due_by_clock(time.monotonic() - self._switched_on)
+        else:
+            due = self._due_by_pings(active)
+        if due > 0:
+            message = self._message(due, active)
+            # Like a device with a full buffer, it drops what the host is too slow for.
+            if len(self._outgoing) < BUFFER:
+                self._outgoing += message
+        if self._outgoing:
+            sent = self._link.send(self._outgoing)
+            self._outgoing = self._outgoing[sent:]
+
+    def _halt_without_pings(self) -> None:
+        if time.monotonic() > self._last_ping + WATCHDOG:
+            self.bench.speed = 0.0
+            self.bench.pressure = 0.0
+            self._last_ping = math.inf
+
+    def _due_by_clock(self, elapsed: float) -> int:
+        """A second of samples at most, so that commands are obeyed while it catches up."""
+        rate = self.bench.bench.sample_rate
+        return min(int(elapsed * rate) - self.bench.samples, int(rate))
+
+    def _due_by_pings(self, active: set[str]) -> int:
+        caught_up = self._samples_seen >= self.bench.samples or "unplug" in active
+        # Samples that a fault has lost are never acknowledged, so they cannot be waited for.
+        cannot_wait = bool(self._faults) and not self._outgoing
+        if caught_up or cannot_wait:
+            return int(LEAD * self.bench.bench.sample_rate)
+        return 0
 
     def _obey(self, data: bytes) -> None:
-        *lines, self._incoming = (self._incoming[-200:] + data).split(b"\n")
+        *lines, self._incoming = (self._incoming[-LONGEST_COMMAND:] + data).split(b"\n")
         for line in lines:
+            # A line that makes no sense is ignored, as a device would.
             with suppress(ValueError, KeyError):
                 match line.decode().split():
                     case ["PING", seen]:
-                        self._seen, self._pinged = int(seen), time.monotonic()
+                        self._samples_seen = int(seen)
+                        self._last_ping = time.monotonic()
                     case ["SET", name, value] if math.isfinite(float(value)):
                         size, zero, low, high = SET_POINTS[name]
                         setattr(self.bench, name, min(max(float(value) * size + zero, low), high))
 
     def _message(self, count: int, active: set[str]) -> bytes:
+        """The bytes of the next `count` samples, spoilt by the faults that are `active`."""
         if "seal-failure" in active and math.isinf(self.bench.bench.seal.failure_distance):
             self.bench.fail()
-        sequence, signals = self.bench.samples, logged(self.bench.advance(count))
+        sequence = self.bench.samples
+        signals = logged(self.bench.advance(count))
         for role in ROLES:
             if f"stuck-{role}" in active:
-                signals[role][:] = self._held.setdefault(role, signals[role][0])
+                signals[role][:] = self._stuck_at.setdefault(role, signals[role][0])
         values = np.array([signals[role] for role in ROLES])
-        message = (
-            _as_lines(signals["time"], values)
-            if self._text
-            else serial_frames.encode(values, sequence)
-        )
+        if self._text:
+            message = _as_lines(signals["time"], values)
+        else:
+            message = serial_frames.encode(values, sequence)
         if "garbage" in active:
             place = self._noise.integers(len(message))
-            return (
-                message[:place] + b"\xff" + self._noise.bytes(20) + b"\xff" + message[place + 1 :]
-            )
+            garbage = b"\xff" + self._noise.bytes(20) + b"\xff"
+            return message[:place] + garbage + message[place + 1 :]
         return message
 
 
 def _as_lines(time: Array, values: Array) -> bytes:
-    """Milliseconds first, as an Arduino would count them."""
-    line = ",".join(["%.3f", *(f"%.{LOGGED[role][3]}f" for role in ROLES)]) + "\r\n"
+    """Each line starts with the time in milliseconds, as an Arduino would count them."""
+    line = ",".join(["%.3f", *(f"%.{LOGGED[role].decimals}f" for role in ROLES)]) + "\r\n"
     return "".join(line % tuple(row) for row in np.vstack([time * 1e3, values]).T).encode()

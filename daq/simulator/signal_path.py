@@ -1,5 +1,7 @@
-"""Troubles between a sensor and the file, which depend on what came before. Each function takes
-the blocks of a run, and yields them as they would be logged."""
+"""Troubles between a sensor and the file: filters, slow polling and hysteresis.
+
+Each function takes the blocks of a run, and yields them as they would be logged.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,9 +21,11 @@ def low_pass(blocks: Iterable[Block], role: str, cutoff: float) -> Iterator[Bloc
     for block in blocks:
         values = block[role].tolist()
         share = 1 - math.exp(-2 * math.pi * cutoff * (block["time"][1] - block["time"][0]))
-        output = values[0] if math.isnan(output) else output
+        if math.isnan(output):
+            output = values[0]
         for index, value in enumerate(values):
-            values[index] = output = output + share * (value - output)
+            output += share * (value - output)
+            values[index] = output
         yield block | {role: np.array(values)}
 
 
@@ -33,6 +37,7 @@ def polled(blocks: Iterable[Block], period: float, phases: Mapping[str, float]) 
         for role, phase in phases.items():
             update, value = latest.get(role, (-math.inf, math.nan))
             updates = np.append(update, np.floor(block["time"] / period - phase + 1e-9))
+            # Each sample repeats the first one that came after the same update.
             held[role] = np.append(value, block[role])[np.searchsorted(updates, updates[1:])]
             latest[role] = (updates[-1], held[role][-1])
         yield block | held

@@ -26,7 +26,7 @@ class Troubles:
     sweep: float = 1.0
     """Each stroke speeds up steadily, to this many times the step's speed."""
     warming: float = 0.0
-    """Kelvin for each second."""
+    """The oil warms by this many kelvin each second."""
     daily_swing: float = 0.0
     """The oil follows the day by this many kelvin either way."""
     scatter: float = 0.0

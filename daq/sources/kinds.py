@@ -10,21 +10,28 @@ from daq.rig.source_options import BUILT_IN, split_table
 from daq.sources.base import LiveSource
 
 ENTRY_POINT_GROUP = "sealrig.sources"
-_CLASSES = {"ni": "NiSource", "serial": "SerialSource", "simulated": "SimulatedSource"}
-_MODULES = {"ni": "ni", "serial": "serial_port", "simulated": "simulated"}
+_BUILT_IN_CLASSES = {
+    "ni": ("daq.sources.ni", "NiSource"),
+    "serial": ("daq.sources.serial_port", "SerialSource"),
+    "simulated": ("daq.sources.simulated", "SimulatedSource"),
+}
+"""Each kind's module and class. Only the one that is used is imported, with its driver."""
 
 
 def make_source(table: Mapping[str, Any]) -> LiveSource:
     kind, options = split_table(table)
-    if kind in BUILT_IN:
-        factory = getattr(import_module(f"daq.sources.{_MODULES[kind]}"), _CLASSES[kind])
-    else:
-        added = entry_points(group=ENTRY_POINT_GROUP)
-        if kind not in added.names:
-            raise InputError(
-                f'there is no source of the kind "{kind}". Did you mean '
-                f'"{nearest(kind, [*BUILT_IN, *added.names])}"? Or install its package.'
-            )
-        factory = added[kind].load()
-    source: LiveSource = factory(options)
+    source: LiveSource = _source_class(kind)(options)
     return source
+
+
+def _source_class(kind: str) -> Any:
+    if kind in BUILT_IN:
+        module, name = _BUILT_IN_CLASSES[kind]
+        return getattr(import_module(module), name)
+    added = entry_points(group=ENTRY_POINT_GROUP)
+    if kind not in added.names:
+        raise InputError(
+            f'there is no source of the kind "{kind}". Did you mean '
+            f'"{nearest(kind, [*BUILT_IN, *added.names])}"? Or install its package.'
+        )
+    return added[kind].load()

@@ -24,22 +24,23 @@ _TERMINALS = {
 _CELSIUS = {"min_val": -50.0, "max_val": 250.0, "units": ni.TemperatureUnits.DEG_C}
 
 
-def physical(options: NiOptions, name: str) -> str:
+def full_channel_name(options: NiOptions, name: str) -> str:
     """A name such as "ai0" is on the table's device, and "cDAQ1Mod2/ai0" on its own."""
-    return name if "/" in name and not name.startswith("port") else f"{options.device}/{name}"
+    names_its_device = "/" in name and not name.startswith("port")
+    return name if names_its_device else f"{options.device}/{name}"
 
 
 def add_input(task: Any, channel: str, spec: NiInput) -> None:
-    add = task.ai_channels
+    inputs = task.ai_channels
     terminals = ni.TerminalConfiguration[_TERMINALS.get(spec.terminals or "", "DEFAULT")]
     if spec.type == "voltage":
-        add.add_ai_voltage_chan(
+        inputs.add_ai_voltage_chan(
             channel, terminal_config=terminals, min_val=spec.range[0], max_val=spec.range[1]
         )
     elif spec.type == "current":
         shunt = ni.CurrentShuntResistorLocation["EXTERNAL" if spec.shunt else "INTERNAL"]
-        # From zero and not from 4 mA, so that a broken wire shows.
-        add.add_ai_current_chan(
+        # The range starts at zero and not at 4 mA, so that a broken wire shows.
+        inputs.add_ai_current_chan(
             channel,
             terminal_config=terminals,
             min_val=0.0,
@@ -48,7 +49,7 @@ def add_input(task: Any, channel: str, spec: NiInput) -> None:
             ext_shunt_resistor_val=spec.shunt or 249.0,
         )
     elif spec.type == "bridge":
-        add.add_ai_bridge_chan(
+        inputs.add_ai_bridge_chan(
             channel,
             min_val=-spec.sensitivity,
             max_val=spec.sensitivity,
@@ -57,7 +58,7 @@ def add_input(task: Any, channel: str, spec: NiInput) -> None:
             nominal_bridge_resistance=spec.resistance or 350.0,
         )
     elif spec.type == "thermocouple":
-        add.add_ai_thrmcpl_chan(
+        inputs.add_ai_thrmcpl_chan(
             channel,
             thermocouple_type=ni.ThermocoupleType[spec.thermocouple or ""],
             cjc_source=ni.CJCSource["CONSTANT_USER_VALUE" if spec.cold_junction else "BUILT_IN"],
@@ -66,7 +67,7 @@ def add_input(task: Any, channel: str, spec: NiInput) -> None:
         )
     else:
         resistance = spec.resistance or 100.0
-        add.add_ai_rtd_chan(
+        inputs.add_ai_rtd_chan(
             channel,
             rtd_type=ni.RTDType.PT_3851,
             resistance_config=ni.ResistanceConfiguration(spec.wires),

@@ -11,44 +11,52 @@ from nidaqmx.system.watchdog import AOExpirationState, DOExpirationState, Watchd
 from daq.errors import InputError
 from daq.rig.source_options import NiOptions
 from daq.sources.base import OutputLine
-from daq.sources.ni_channels import physical
+from daq.sources.ni_channels import full_channel_name
 
 WATCHDOG_EXPIRED = -200678
 
 
 class NiOutputs:
     def __init__(self, options: NiOptions, lines: Sequence[OutputLine]) -> None:
-        self._options, self._lines = options, {line.name: line for line in lines}
+        self._options = options
+        self._lines = {line.name: line for line in lines}
         self._tasks: dict[str, Any] = {}
         self._watchdogs: list[Any] = []
         self.guarded: list[str] = []
+        """The lines that a watchdog will make safe."""
 
     def open(self) -> None:
         by_device: dict[str, list[OutputLine]] = {}
         for name, line in self._lines.items():
-            channel = physical(self._options, name)
-            self._tasks[name] = task = nidaqmx.Task()
+            channel = full_channel_name(self._options, name)
+            task = nidaqmx.Task()
+            self._tasks[name] = task
             if line.digital:
                 task.do_channels.add_do_chan(channel)
             else:
                 task.ao_channels.add_ao_voltage_chan(channel, min_val=-10.0, max_val=10.0)
             by_device.setdefault(channel.split("/")[0], []).append(line)
-        for device, lines in by_device.items() if self._options.watchdog else ():
+        if not self._options.watchdog:
+            return
+        for device, lines in by_device.items():
             # Many cards guard digital lines only, and many have no watchdog at all.
             if not self._guard(device, lines):
                 self._guard(device, [line for line in lines if line.digital])
 
     def _guard(self, device: str, lines: Sequence[OutputLine]) -> bool:
+        """Start a watchdog for these lines. Returns False if the card has none for them."""
         if not lines:
             return False
-        level, volts = constants.Level, constants.WatchdogAOExpirState.VOLTAGE
-        named = [(physical(self._options, line.name), line) for line in lines]
-        digital = [
-            DOExpirationState(n, level.HIGH if each.safe else level.LOW)
-            for n, each in named
-            if each.digital
-        ]
-        analog = [AOExpirationState(n, each.safe, volts) for n, each in named if not each.digital]
+        digital = []
+        analog = []
+        for line in lines:
+            channel = full_channel_name(self._options, line.name)
+            if line.digital:
+                level = constants.Level.HIGH if line.safe else constants.Level.LOW
+                digital.append(DOExpirationState(channel, level))
+            else:
+                in_volts = constants.WatchdogAOExpirState.VOLTAGE
+                analog.append(AOExpirationState(channel, line.safe, in_volts))
         watchdog = None
         try:
             watchdog = WatchdogTask(device, timeout=self._options.watchdog)
@@ -56,7 +64,7 @@ class NiOutputs:
                 watchdog.cfg_watchdog_do_expir_states(digital)
             if analog:
                 watchdog.cfg_watchdog_ao_expir_states(analog)
-            # One that expired when an earlier recorder died would still block the outputs.
+            # A watchdog that expired when an earlier recorder died would still block the outputs.
             watchdog.clear_expiration()
             watchdog.start()
         except errors.Error:

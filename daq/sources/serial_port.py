@@ -20,7 +20,7 @@ READ_INTERVAL = 0.02
 POLL_INTERVAL = 1.0
 PING_INTERVAL = 0.25
 PATIENCE = 5.0
-"""Seconds of bytes that hold no sample, after which the settings must be wrong."""
+"""If bytes come for this many seconds but hold no sample, the settings must be wrong."""
 
 
 def list_ports() -> list[dict[str, str]]:
@@ -41,11 +41,13 @@ def _as_connection_error() -> Iterator[None]:
 
 class SerialSource(LiveSource):
     def __init__(self, options: SerialOptions) -> None:
-        self._options, self._address = options, options.port
+        self._options = options
+        self._address = options.port
         self.columns = {each.name: each.unit for each in map(Column.from_heading, options.columns)}
         if len(self.columns) < len(options.columns):
             raise InputError("source.columns has a name twice. Give each column its own.")
-        self.rate, self.simulated = options.rate, options.simulated
+        self.rate = options.rate
+        self.simulated = options.simulated
         width = len(self.columns)
         self._decoder = (
             FrameDecoder(width)
@@ -53,8 +55,11 @@ class SerialSource(LiveSource):
             else LineDecoder(width, options.decimal)
         )
         self._port: Any = None
-        self._polled = self._pinged = self._opened = 0.0
+        self._opened = 0.0
+        self._polled = 0.0
+        self._pinged = 0.0
         self._received = 0
+        """The samples so far, the lost ones too."""
 
     def open(self) -> None:
         bits, parity, stop_bits = list(self._options.framing)
@@ -86,14 +91,16 @@ class SerialSource(LiveSource):
         found = self._decoder.feed(data)
         self._received += sum(samples.values.shape[1] + samples.lost for samples in found)
         if data and not self._received and time.monotonic() > self._opened + PATIENCE:
-            width = self._decoder.other_width
-            raise InputError(
+            raise InputError(self._why_unreadable())
+        return found
+
+    def _why_unreadable(self) -> str:
+        if width := self._decoder.other_width:
+            return (
                 f"{self._address} sends {width} values at a time, "
                 f"but columns lists {len(self.columns)}."
-                if width
-                else f"{self._address} sends nothing that can be read. Check baud and protocol."
             )
-        return found
+        return f"{self._address} sends nothing that can be read. Check baud and protocol."
 
     def _send(self, text: str) -> None:
         with _as_connection_error():
@@ -111,7 +118,9 @@ class SerialSource(LiveSource):
         return {"port": self._address, "discarded_bytes": self._decoder.discarded}
 
     def close(self) -> None:
-        port, self._port = self._port, None
+        port = self._port
+        self._port = None
+        # The port may never have opened, or its cable may have been pulled.
         with suppress(Exception):
             port.flush()
         with suppress(Exception):

@@ -1,7 +1,6 @@
 """The NI source, through the real nidaqmx package over a faked C library."""
 
 import json
-import time
 
 import fake_daqmx
 import numpy as np
@@ -10,6 +9,7 @@ from fake_daqmx import FakeCard
 from nidaqmx import constants as ni
 from nptdms import TdmsFile
 from scenarios import ROOT
+from stepped_clock import SteppedClock
 
 import sealrig
 
@@ -20,12 +20,24 @@ EXAMPLE = EXAMPLE.replace("\nfriction =", "\n# friction =")
 
 def signal(channel, times):
     """80 bar, 2 bar, the time as volts, 40 °C, and a rod that swings by 30 mm."""
-    steady = {"Dev1/ai0": 0.00912, "Dev1/ai1": 0.004128, "Dev1/ai2": times}
-    return (
-        0.03 * (1 - np.cos(6 * times))
-        if "ctr" in channel
-        else steady.get(channel, 40.0) + 0 * times
-    )
+    if "ctr" in channel:
+        return 0.03 * (1 - np.cos(6 * times))
+    if channel == "Dev1/ai2":
+        return times
+    steady = {"Dev1/ai0": 0.00912, "Dev1/ai1": 0.004128}
+    return np.full(len(times), steady.get(channel, 40.0))
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SteppedClock()
+    clock.install(monkeypatch)
+    return clock
+
+
+@pytest.fixture
+def card(clock):
+    return FakeCard(signal, clock=clock)
 
 
 def record(folder, card, text=EXAMPLE, duration="1 s", **options):
@@ -40,8 +52,7 @@ def record(folder, card, text=EXAMPLE, duration="1 s", **options):
     return recording, TdmsFile.read(folder / "run" / "data-000001.tdms")["signals"], events
 
 
-def test_every_input_is_set_up_in_full(tmp_path):
-    card = FakeCard(signal)
+def test_every_input_is_set_up_in_full(tmp_path, card):
     _, signals, _ = record(tmp_path, card, EXAMPLE.replace("# ai", "ai"))
     assert card.called("CreateAICurrentChan")[0][3:9] == [
         *(ni.TerminalConfiguration.DIFF.value, 0.0, 0.02, ni.CurrentUnits.AMPS.value),
@@ -59,8 +70,8 @@ def test_every_input_is_set_up_in_full(tmp_path):
     assert not card.tasks
 
 
-def test_a_coerced_rate_gives_the_time_and_the_encoder_shares_the_clock(tmp_path):
-    _, signals, _ = record(tmp_path, FakeCard(signal), EXAMPLE.replace('"1 kHz"', '"3 kHz"'))
+def test_a_coerced_rate_gives_the_time_and_the_encoder_shares_the_clock(tmp_path, card):
+    _, signals, _ = record(tmp_path, card, EXAMPLE.replace('"1 kHz"', '"3 kHz"'))
     true_time = signals["load"][:] / 10
     np.testing.assert_allclose(signals["time"][:], true_time - true_time[0], atol=1e-9)
     swing = signal("ctr0", true_time)
@@ -71,31 +82,30 @@ def test_a_coerced_rate_gives_the_time_and_the_encoder_shares_the_clock(tmp_path
 
 
 @pytest.mark.parametrize("code", [fake_daqmx.OVERFLOW, fake_daqmx.TIMEOUT, fake_daqmx.REMOVED])
-def test_lost_samples_become_a_recorded_gap(tmp_path, code):
-    card = FakeCard(signal)
+def test_lost_samples_become_a_recorded_gap(tmp_path, card, code):
     card.read_errors[5] = code
     recording, signals, events = record(tmp_path, card, EXAMPLE.split("[control]")[0], "2.5 s")
     (gap,) = [event for event in events if event["kind"] == "gap"]
-    recorded, true_time = signals["time"][:], signals["load"][:] / 10
+    recorded = signals["time"][:]
+    true_time = signals["load"][:] / 10
     assert recording.outcome == "finished"
     assert gap["time"] == pytest.approx(0.4)
     assert len(recorded) + recording.lost_samples == round(recorded[-1] * 1000) + 1
-    np.testing.assert_allclose(recorded, true_time - true_time[0], atol=0.25)
+    np.testing.assert_allclose(recorded, true_time - true_time[0], atol=0.002)
     assert signals["position"][400] == signals["position"][399]
 
 
-def test_a_gap_stops_a_test_that_steers_by_the_encoder(tmp_path):
-    card = FakeCard(signal)
+def test_a_gap_stops_a_test_that_steers_by_the_encoder(tmp_path, card):
     card.read_errors[3] = fake_daqmx.OVERFLOW
     assert "zero is lost" in record(tmp_path, card, duration="30 s")[0].reason
 
 
-def test_a_card_that_stays_away_stops_the_test_and_the_outputs_are_reported_unsafe(tmp_path):
+def test_a_card_that_stays_away_stops_the_test_and_the_outputs_are_reported_unsafe(tmp_path, card):
     def unplugging(channel, times):
-        card.unplugged_until = time.monotonic() + 60 * (card.reads >= 3)
+        card.unplugged = card.reads >= 3
         return signal(channel, times)
 
-    card = FakeCard(unplugging)
+    card.signal = unplugging
     text = EXAMPLE + 'dead_source = { stop_after = "0.5 s" }'
     recording, _, events = record(tmp_path, card, text, duration="30 s")
     assert (recording.outcome, recording.reason) == (
@@ -109,11 +119,11 @@ def test_a_card_that_stays_away_stops_the_test_and_the_outputs_are_reported_unsa
     ("watchdog", "guarded"),
     [("all", ["ao0", "ao1", "port0/line0"]), ("digital", ["port0/line0"]), (None, [])],
 )
-def test_outputs_follow_the_programme_and_end_safe(tmp_path, watchdog, guarded):
+def test_outputs_follow_the_programme_and_end_safe(tmp_path, card, watchdog, guarded):
     (tmp_path / "steps.toml").write_text(
         '[[step]]\nkind="endurance"\npressure="80 bar"\nspeed="0.1 m/s"\ncycles=99'
     )
-    card = FakeCard(signal, watchdog)
+    card.watchdog = watchdog
     record(tmp_path, card, programme=tmp_path / "steps.toml")
     assert card.outputs["Dev1/ao0"] == pytest.approx([3.2, 0])
     assert card.outputs["Dev1/ao1"][-2:] == pytest.approx([2, 0])
@@ -122,12 +132,12 @@ def test_outputs_follow_the_programme_and_end_safe(tmp_path, watchdog, guarded):
     assert manifest["streams"]["data"]["device"]["watchdog_lines"] == guarded
 
 
-def test_an_expired_watchdog_stops_the_test(tmp_path):
+def test_an_expired_watchdog_stops_the_test(tmp_path, clock):
     class Expiring(FakeCard):
         def _ControlWatchdogTask(self, task, action):
             return -200678 if action == ni.WDTTaskAction.RESET_TIMER.value and self.reads > 2 else 0
 
-    card = Expiring(signal)
+    card = Expiring(signal, clock=clock)
     recording, _, _ = record(tmp_path, card, duration="30 s")
     assert "watchdog expired" in recording.reason
 
@@ -135,8 +145,7 @@ def test_an_expired_watchdog_stops_the_test(tmp_path):
 @pytest.mark.parametrize(
     ("code", "message"), [(-50103, "another program"), (-200077, "NI-DAQmx refused")]
 )
-def test_a_card_that_will_not_start(tmp_path, code, message):
-    card = FakeCard(signal)
+def test_a_card_that_will_not_start(tmp_path, card, code, message):
     card.errors["TaskControl"] = code
     with pytest.raises(sealrig.InputError, match=message):
         record(tmp_path, card)

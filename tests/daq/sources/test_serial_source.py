@@ -1,30 +1,72 @@
 """The serial decoders, and recording over real sockets and pseudo-terminals."""
 
 import json
-import socket
 import subprocess
 import sys
-import threading
+from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from live_scenarios import SIMULATED, events, process, record, served
+from live_scenarios import SIMULATED, events, process, record, wait_for
 from nptdms import TdmsFile
 from scenarios import seeded
+from stepped_clock import SteppedClock
 
 import sealrig
-from analysis.stream.warm_up import warm_up
 from daq import serial_frames
 from daq.control.timing import RecordingClock, Timekeeper
-from daq.rig.rig_file import parse_rig
+from daq.rig.source_options import parse_fault
+from daq.simulator.bench import SimulatedBench
+from daq.simulator.links import PtyLink, SocketLink
+from daq.simulator.live import LiveBench
+from daq.simulator.server import COLUMNS, BenchServer
 from daq.sources.base import Samples
 from daq.sources.lines import LineDecoder
 
 
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SteppedClock()
+    clock.install(monkeypatch)
+    # pyserial would rest for 0.3 s after closing a socket.
+    no_rest = SimpleNamespace(sleep=lambda seconds: None)
+    monkeypatch.setattr("serial.urlhandler.protocol_socket.time", no_rest)
+    return clock
+
+
+def rig_reading(source):
+    """The simulated rig, with another [source] table."""
+    keys = "".join(f"{key} = {json.dumps(value)}\n" for key, value in source.items())
+    before = SIMULATED[: SIMULATED.index("[source]")]
+    after = SIMULATED[SIMULATED.index("[channels]") :]
+    return f"{before}[source]\n{keys}{after}"
+
+
+@contextmanager
+def bench_on_clock(clock, rate=250, faults=(), protocol="binary", pty=False):
+    """A simulated bench that runs by `clock`: its server, and a rig file that reads it."""
+    bench = LiveBench(SimulatedBench(stroke=0.05, sample_rate=rate, dwell=0.1))
+    as_text = protocol == "text"
+    with closing(PtyLink() if pty else SocketLink(0)) as link:
+        server = BenchServer(bench, link, [parse_fault(fault) for fault in faults], as_text)
+        clock.devices.append(lambda: server.take_turn(wait=0))
+        source = {
+            "kind": "serial",
+            "port": link.address,
+            "rate": f"{rate} Hz",
+            "protocol": protocol,
+            "columns": ["ms", *COLUMNS] if as_text else COLUMNS,
+        }
+        yield server, rig_reading(source)
+        clock.devices.clear()
+
+
 def in_pieces(decoder, data, sizes):
-    found, at = [], 0
+    found = []
+    at = 0
     while at < len(data):
         for size in sizes:
             found += decoder.feed(data[at : at + size])
@@ -50,13 +92,15 @@ def test_a_frame_byte_for_byte():
     st.randoms(use_true_random=False),
 )
 def test_frames_survive_garbage_and_every_loss_is_counted(parts, sizes, first, random):
-    data, sent, whole = b"", 0, []
-    # Enough follows for a false header's wait to end.
+    data = b""
+    sent = 0
+    whole = []
+    # The last two frames together are longer than any frame that garbage may seem to announce.
     for count, fate, garbage in [
         (1, "whole", b""),
         *parts,
         (1000, "whole", b""),
-        (1000, "whole", b""),
+        (30, "whole", b""),
     ]:
         numbers = np.arange(sent, sent + count, dtype=float)
         frame = bytearray(serial_frames.encode(np.array([numbers, -numbers]), first + sent))
@@ -64,7 +108,8 @@ def test_frames_survive_garbage_and_every_loss_is_counted(parts, sizes, first, r
             frame[random.randrange(len(frame))] ^= 1 << random.randrange(8)
         data += frame[: random.randrange(len(frame) - 4)] if fate == "cut" else frame
         data += serial_frames.SYNC[: len(garbage)] + garbage
-        whole += list(numbers) * (fate == "whole")
+        if fate == "whole":
+            whole += list(numbers)
         sent += count
     found = in_pieces(serial_frames.FrameDecoder(2), data, sizes)
     assert list(np.hstack([samples.values for samples in found])[0]) == whole
@@ -86,7 +131,8 @@ def test_frames_survive_garbage_and_every_loss_is_counted(parts, sizes, first, r
     ],
 )
 def test_text_lines(line, values):
-    found = LineDecoder(len(values or "abc")).feed(b"34,5,6\r\n" + line + b"\r\n7,8,9")
+    columns = len(values) if values else 3
+    found = LineDecoder(columns).feed(b"34,5,6\r\n" + line + b"\r\n7,8,9")
     assert [samples.values[:, 0].tolist() for samples in found] == ([values] if values else [])
 
 
@@ -114,14 +160,23 @@ def test_a_device_clock_that_starts_again_never_turns_time_back():
     assert np.diff(second) == pytest.approx(0.01)
 
 
-@pytest.mark.parametrize(("text", "pty"), [(False, False), (True, True)])
-def test_unplugging_and_garbage_cost_counted_samples_and_nothing_else(tmp_path, text, pty):
+@pytest.mark.parametrize(("protocol", "pty"), [("binary", False), ("text", True)])
+def test_unplugging_and_garbage_cost_counted_samples_and_nothing_else(
+    tmp_path, clock, protocol, pty
+):
     if pty and sys.platform == "win32":
         pytest.skip("Windows has no pseudo-terminals")
-    warm_up(parse_rig(SIMULATED))
-    with served(["unplug@2s+0.7s", "garbage@4s+0.3s"], text, pty) as (bench, rig):
+    faults = ["unplug@2s+0.7s", "garbage@4s+0.3s"]
+    with bench_on_clock(clock, faults=faults, protocol=protocol, pty=pty) as (server, rig):
         rig = rig.replace("[channels]", '[channels]\ntime = { column = "ms", unit = "ms" }')
         recording = record(tmp_path, rig, duration="5 s")
+
+        def is_safe():
+            server.take_turn(wait=0)
+            return (server.bench.pressure, server.bench.speed) == (0, 0)
+
+        # The clock now stands still, so the bench's own watchdog cannot be what halts it.
+        wait_for(is_safe)
     signals = TdmsFile.read(tmp_path / "run" / "data-000001.tdms")["signals"]
     time = signals["time"][:]
     assert recording.outcome == "finished"
@@ -129,12 +184,11 @@ def test_unplugging_and_garbage_cost_counted_samples_and_nothing_else(tmp_path, 
     assert len(events(tmp_path, "gap")) >= 2
     assert 0.7 * 250 <= recording.lost_samples == round(time[-1] * 250) + 1 - len(time)
     assert abs(signals["p1"][:][(time > 3.8) & (time < 4.7)] - 82).max() < 1.5
-    assert (bench.pressure, bench.speed) == (0, 0)
 
 
-def test_wrong_columns_and_a_missing_port_are_named(tmp_path, monkeypatch):
+def test_wrong_columns_and_a_missing_port_are_named(tmp_path, clock, monkeypatch):
     monkeypatch.setattr("daq.sources.serial_port.PATIENCE", 0.2)
-    with served() as (_, rig):
+    with bench_on_clock(clock) as (_, rig):
         recording = record(
             tmp_path, rig.replace('["p1 [bar]"', '["spare", "p1 [bar]"'), duration="20 s"
         )
@@ -143,26 +197,22 @@ def test_wrong_columns_and_a_missing_port_are_named(tmp_path, monkeypatch):
         sealrig.check(tmp_path / "rig.toml", live=True)
 
 
-def test_a_balance_is_recorded_beside_the_fast_source(tmp_path):
-    def balance():
-        with listener, listener.accept()[0] as host:
-            while host.recv(16) == b"SI\r\n":
-                host.sendall(b"\r\nS S    8.42 g\r\n")
+def test_a_balance_is_recorded_beside_the_fast_source(tmp_path, clock):
+    def answer_polls():
+        if balance.receive(0) == b"SI\r\n":
+            balance.send(b"\r\nS S    8.42 g\r\n")
 
-    listener = socket.create_server(("127.0.0.1", 0))
-    threading.Thread(target=balance, daemon=True).start()
-    second = f"""
-        [second_source]
-        kind = "serial"
-        port = "socket://127.0.0.1:{listener.getsockname()[1]}"
-        columns = ["balance [g]"]
-        poll = "SI\\r\\n"
-    """
-    record(
-        tmp_path,
-        SIMULATED.replace('"leakage", unit = "ml"', '"balance"') + second,
-        duration="2.5 s",
-    )
+    with closing(SocketLink(0)) as balance, bench_on_clock(clock, rate=1000) as (_, rig):
+        clock.devices.append(answer_polls)
+        rig = rig.replace('"leakage", unit = "ml"', '"balance"')
+        rig += f"""
+            [second_source]
+            kind = "serial"
+            port = "{balance.address}"
+            columns = ["balance [g]"]
+            poll = "SI\\r\\n"
+        """
+        record(tmp_path, rig, duration="2.5 s")
     sealrig.export(tmp_path / "run", tmp_path / "run.parquet")
     columns = {
         column["name"]: column for column in sealrig.inspect(tmp_path / "run.parquet")["columns"]
@@ -175,19 +225,13 @@ def test_the_simulate_command_prints_a_source_that_records(tmp_path):
     with process(
         "simulate", "--port", 0, "--protocol", "text", "--json", stdout=subprocess.PIPE
     ) as child:
-        table = "\n".join(
-            f"{key} = {json.dumps(value)}"
-            for key, value in json.loads(child.stdout.readline()).items()
-        )
-        rig = SIMULATED.split("[source]")[0] + f"[source]\n{table}\n[channels]"
-        (tmp_path / "rig.toml").write_text(
-            rig + SIMULATED.split("[channels]")[1].split("[outputs]")[0]
-        )
+        rig = rig_reading(json.loads(child.stdout.readline()))
+        (tmp_path / "rig.toml").write_text(rig.split("[outputs]")[0], encoding="utf-8")
         readings = sealrig.check(tmp_path / "rig.toml", live=True).readings.set_index("channel")
     assert readings["value"]["p1"] == pytest.approx(82, rel=0.1)
 
 
-def test_another_package_can_add_a_source(tmp_path, monkeypatch):
+def test_another_package_can_add_a_source(tmp_path, clock, monkeypatch):
     (tmp_path / "ramp_source.py").write_text("""
 import numpy, sealrig, time
 class Ramp(sealrig.LiveSource):
@@ -205,6 +249,7 @@ class Ramp(sealrig.LiveSource):
         "[sealrig.sources]\nramp = ramp_source:Ramp"
     )
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("ramp_source.time", clock)
     rig = 'bench.kind = "housing"\nchannels.position.column = "x"\n'
     rig += 'source = { kind = "ramp", level = 7.5 }'
     record(tmp_path, rig, duration="0.3 s")
