@@ -20,18 +20,31 @@ from acquisition import NAMES, one_cycle, rig
 
 import sealrig
 
+# Qt is imported inside functions. The recorder's process imports this file too, and Qt would add
+# to the memory that is measured for it.
+
 RATE = 10_000
-MARKS = (60, 36_000)
-WATCHED = 15.0
+MEASURE_AT = (60, 36_000)
+"""The times in the recording, in seconds, at which the window is measured."""
+MEASURE_FOR = 15.0
+LONGEST_LEAD = 20
+"""Seconds of samples by which the source may run ahead of the recorder."""
+DAY = 86_400
 
 
-class Hurried(sealrig.LiveSource):
-    """Runs flat out up to each mark, and in real time from there until it is told to go on."""
+class FastForwardSource(sealrig.LiveSource):
+    """Runs flat out up to `MEASURE_AT[stage]`, and then in real time until the stage changes."""
 
-    columns, rate, simulated, real_time = dict.fromkeys(NAMES, ""), RATE, True, False
+    columns = dict.fromkeys(NAMES, "")
+    rate = RATE
+    simulated = True
+    real_time = False
 
-    def __init__(self, stage, seen):
-        self._stage, self._seen, self._cycle, self._sent = stage, seen, one_cycle(RATE), 0
+    def __init__(self, stage):
+        self._stage = stage
+        self._cycle = one_cycle(RATE)
+        self._sent = 0
+        self._seen_by_recorder = 0
 
     def open(self):
         self._due = time.monotonic()
@@ -40,98 +53,120 @@ class Hurried(sealrig.LiveSource):
         pass
 
     def keep_alive(self):
-        self._seen.value = self._sent
+        self._seen_by_recorder = self._sent
 
     def read(self):
-        hurry = self._sent < MARKS[self._stage.value] * RATE
-        if hurry and self._sent > self._seen.value + 20 * RATE:
+        if self._sent >= MEASURE_AT[self._stage.value] * RATE:
+            count = RATE // 50
+            self._due += count / RATE
+            time.sleep(max(self._due - time.monotonic(), 0))
+        elif self._sent > self._seen_by_recorder + LONGEST_LEAD * RATE:
             time.sleep(0.001)
             return []
-        count = 5 * RATE if hurry else RATE // 50
-        self._due = time.monotonic() if hurry else self._due + count / RATE
-        time.sleep(max(self._due - time.monotonic(), 0))
+        else:
+            count = 5 * RATE
+            self._due = time.monotonic()
+        places = np.arange(self._sent, self._sent + count) % self._cycle.shape[1]
         self._sent += count
-        return [
-            sealrig.Samples(
-                self._cycle[:, np.arange(self._sent - count, self._sent) % self._cycle.shape[1]]
-            )
-        ]
+        return [sealrig.Samples(self._cycle[:, places])]
 
 
-def recorder(folder, stage):
+def record(folder, stage):
     from daq.control import station
 
-    station.make_source = lambda table: Hurried(stage, multiprocessing.Value("q", 0))
-    Path(folder, "rig.toml").write_text(rig('kind = "hurried"'))
-    sealrig.record(Path(folder, "rig.toml"), Path(folder, "run"), keep_one_cycle_in=1000)
+    station.make_source = lambda table: FastForwardSource(stage)
+    (folder / "rig.toml").write_text(rig('kind = "fast-forward"'))
+    sealrig.record(folder / "rig.toml", folder / "run", keep_one_cycle_in=1000)
 
 
-def spin(application, until):
+def run_until(application, condition):
     from PySide6.QtCore import QEventLoop
 
-    while not until():
+    while not condition():
         application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
-def live(application, folder):
+def count_frames(widget):
+    """Returns an object whose `frames` goes up each time that the widget is painted."""
     from PySide6.QtCore import QEvent, QObject
 
+    class FrameCounter(QObject):
+        frames = 0
+
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Paint:
+                self.frames += 1
+            return False
+
+    counter = FrameCounter(widget)
+    widget.installEventFilter(counter)
+    return counter
+
+
+def megabytes(process_id):
+    return psutil.Process(process_id).memory_info().rss / 1e6
+
+
+def measure_live(application, view, counter, seconds, recorder):
+    def has_arrived():
+        return view.monitor and view.monitor.snapshot.status.get("time", 0) > seconds + 3
+
+    run_until(application, has_arrived)
+    counter.frames = 0
+    end = time.perf_counter() + MEASURE_FOR
+    cpu_before = time.thread_time()
+    run_until(application, lambda: time.perf_counter() > end)
+    gc.collect()
+    cpu_per_frame = (time.thread_time() - cpu_before) / counter.frames
+    print(
+        f"after {seconds:>5} s: {counter.frames / MEASURE_FOR:.1f} frames a second, "
+        f"{cpu_per_frame * 1e3:.1f} ms of work each; "
+        f"window {megabytes(os.getpid()):.0f} MB, recorder {megabytes(recorder.pid):.0f} MB"
+    )
+
+
+def live(application, folder):
     from gui.window import Window
     from sealrig.recorder import channel
 
-    stage = multiprocessing.get_context("spawn").Value("i", 0)
-    child = multiprocessing.get_context("spawn").Process(target=recorder, args=(folder, stage))
-    child.start()
-    while not (channel.running_recorders() and Path(folder, "run", "recording.json").exists()):
+    context = multiprocessing.get_context("spawn")
+    stage = context.Value("i", 0)
+    recorder = context.Process(target=record, args=(folder, stage))
+    recorder.start()
+    while not (channel.running_recorders() and (folder / "run" / "recording.json").exists()):
         time.sleep(0.2)
-    window, frames = Window(), []
+    window = Window()
     window.show()
-
-    class Counter(QObject):
-        def eventFilter(self, watched, event):
-            frames.extend([time.perf_counter()] * (event.type() == QEvent.Type.Paint))
-            return False
-
-    window.live.strips.viewport().installEventFilter(counter := Counter())
-    for stage.value, mark in enumerate(MARKS):
-        spin(
-            application,
-            lambda mark=mark: (
-                window.live.monitor
-                and window.live.monitor.snapshot.status.get("time", 0) > mark + 3
-            ),
-        )
-        frames.clear()
-        start, used = time.perf_counter(), time.thread_time()
-        spin(application, lambda start=start: time.perf_counter() > start + WATCHED)
-        gc.collect()
-        memory = [psutil.Process(pid).memory_info().rss / 1e6 for pid in (os.getpid(), child.pid)]
-        print(
-            f"after {mark:>5} s: {len(frames) / WATCHED:.1f} frames a second, "
-            f"{(time.thread_time() - used) / len(frames) * 1e3:.1f} ms of work each; "
-            f"window {memory[0]:.0f} MB, recorder {memory[1]:.0f} MB"
-        )
-    del counter
+    counter = count_frames(window.live.strips.viewport())
+    for number, seconds in enumerate(MEASURE_AT):
+        stage.value = number
+        measure_live(application, window.live, counter, seconds, recorder)
     window.live.monitor.send({"command": "stop"})
-    spin(application, lambda: not child.is_alive())
+    run_until(application, lambda: not recorder.is_alive())
     window.close()
 
 
-def review(application, folder):
+def open_long_run(application, folder, label):
     from gui.window import Window
 
-    for label in ("first opening, with the analysis", "opening it again"):
-        window = Window()
-        window.show()
-        window.review.rig.path, start = folder / "rig.toml", time.perf_counter()
-        window.open_runs([folder / "run-24h.tdms"])
-        spin(application, lambda view=window.review: not view.tasks.busy)
-        window.repaint()
-        print(f"{label}: {time.perf_counter() - start:.2f} s")
+    window = Window()
+    window.show()
+    window.review.rig.path = folder / "rig.toml"
+    start = time.perf_counter()
+    window.open_runs([folder / "run-24h.tdms"])
+    run_until(application, lambda: not window.review.tasks.busy)
+    window.repaint()
+    print(f"{label}: {time.perf_counter() - start:.2f} s")
+    return window
+
+
+def review(application, folder):
+    open_long_run(application, folder, "first opening, with the analysis")
+    window = open_long_run(application, folder, "opening it again")
     delays = []
-    for span in np.geomspace(86_400, 0.02, 40):
+    for span in np.geomspace(DAY, 0.02, 40):
         start = time.perf_counter()
-        window.review.signals.zoom(43_200 - span / 2, 43_200 + span / 2)
+        window.review.signals.zoom((DAY - span) / 2, (DAY + span) / 2)
         window.review.signals.viewport().repaint()
         delays.append(time.perf_counter() - start)
     print(
@@ -146,6 +181,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ["SEALRIG_STATE_DIR"] = scratch
         if sys.argv[1] == "live":
-            live(QApplication([]), scratch)
+            live(QApplication([]), Path(scratch))
         else:
             review(QApplication([]), Path(sys.argv[2]))

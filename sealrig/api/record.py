@@ -30,7 +30,7 @@ class Recording:
         The time of the last sample, in s from the start of the recording. For a resumed test it
         includes the earlier parts and the breaks.
     strokes : int
-        The number of strokes in the whole recording, with those that counted toward no step.
+        The number of strokes in the whole recording, including those that counted toward no step.
     distance_km : float
         The sliding distance of these strokes, in km.
     lost_samples : int

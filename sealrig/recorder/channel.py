@@ -88,7 +88,7 @@ class RecorderConnection:
         self._stream: io.BufferedRWPair | None = None
 
     def ask(self, request: Request) -> Reply:
-        """Raises ConnectionError if there is no answer. `recorder_is_gone` tells it apart."""
+        """Raises ConnectionError if the recorder is slow or gone; see `recorder_is_gone`."""
         try:
             if self._stream is None:
                 # The socket stays open for as long as the stream that is made from it.

@@ -18,7 +18,7 @@ LiveState = (
     Literal["starting", "watching", "recording", "paused", "replaying", "replay paused", "lost"]
     | Outcome
 )
-"""A bench is "watching" while nothing is recorded. A monitor reports a dead recorder as "lost"."""
+"""The state is "watching" while nothing is recorded, and "lost" once a recorder has died."""
 
 CommandName = Literal["pause", "resume", "stop", "marker", "leakage", "acknowledge"]
 

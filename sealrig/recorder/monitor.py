@@ -36,6 +36,8 @@ POLL_INTERVAL = 0.025
 
 
 class Monitor:
+    """Polls a link until its test ends. `snapshot` and `curves` may be read at any time."""
+
     def __init__(self, link: MonitorLink) -> None:
         self.link = link
         self.snapshot = Snapshot()

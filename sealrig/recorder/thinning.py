@@ -6,6 +6,8 @@ from daq.recording.writer import LOOK_BACK
 
 
 class Thinning:
+    """Keeps the first of each `keep_one_cycle_in` cycles, and the time around every alarm."""
+
     def __init__(self, keep_one_cycle_in: int) -> None:
         self._keep_one_cycle_in = keep_one_cycle_in
         self._alarm_kept_until = -math.inf

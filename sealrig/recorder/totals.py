@@ -11,6 +11,8 @@ from sealrig.recorder.messages import ResultsSoFar, Status, pack
 
 
 class RunningTotals:
+    """The strokes, distance and results of a whole test, whichever step they belong to."""
+
     def __init__(self, rig: Rig) -> None:
         self.strokes = 0
         self.distance = 0.0

@@ -86,7 +86,8 @@ def user(qtbot):
 
 def test_a_whole_simulated_test_to_an_exported_table(open_window, user, tmp_path):
     window = open_window(FAST, GRID)
-    live, review = window.live, window.review
+    live = window.live
+    review = window.review
     user.type(live.setup.seal, "<b>U-7")
     user.click(live.start)
     user.sees(live.banner.title, "finished")
@@ -251,7 +252,8 @@ def test_strokes_left_out_move_the_fit_and_the_command_line_gives_the_same(
 
     user.click(view.export, view)
     monkeypatch.chdir(tmp_path)
-    assert command(*shlex.split(view.tasks.message.text().split("from: ")[1])[1:]).code == 0
+    _, *arguments = shlex.split(view.tasks.message.text().split("from: ")[1])
+    assert command(*arguments, "--no-report").code == 0
     for name in ("strokes.csv", "points.csv", "coefficients.csv"):
         assert (tmp_path / "again" / name).read_bytes() == (tmp_path / "out" / name).read_bytes()
 

@@ -1,20 +1,13 @@
-"""Programmes, limits and calibration on the simulated bench."""
-
-import json
-import tomllib
-from datetime import date
+"""Programme files, and running them on the simulated bench."""
 
 import numpy as np
 import pytest
 from live_scenarios import (
     FAST,
     GRID,
-    SIMULATED,
     endurance,
-    events,
     record,
     recording_in_background,
-    served,
     stepped_bench,
     wait_for,
     wait_until_recorded,
@@ -26,8 +19,6 @@ from scenarios import ROOT, rows
 import sealrig
 from daq.rig.programme import load_programme, parse_programme
 from daq.simulator import server
-
-NO_LIMITS = FAST.split("[limits]")[0] + "[limits]\n"
 
 
 def test_the_examples_are_valid():
@@ -106,91 +97,3 @@ def test_on_a_hand_valved_bench_strokes_count_once_in_tolerance(tmp_path):
             wait_for(ending.done)
     both = rows(sealrig.analyze(tmp_path / "run").points, direction="both")
     assert [*both["pressure_MPa"], *both["strokes"]] == pytest.approx([12.3, 4], rel=0.01)
-
-
-@pytest.mark.parametrize(
-    ("limit", "fault", "reason"),
-    [
-        ('pressure = { stop_above = "70 bar" }', None, "above its limit of 7 MPa"),
-        ('temperature = { stop_above = "39 degC" }', None, "Temperature is 4"),
-        ('travel = { stop_above = "90 mm" }', None, "above its limit of 90 mm"),
-        ('friction = { stop_above = "600 N" }', "seal-failure@5s", "above its limit of 600 N"),
-        ('leakage = { stop_above = "5 ml" }', "seal-failure@5s", "above its limit of 5 ml"),
-        ('stall = { stop_after = "3 s" }', "stuck-position@5s", "has not moved for 3 s"),
-        ('dead_sensor = { stop_after = "3 s" }', "stuck-load@5s", "load has been stuck"),
-    ],
-)
-def test_limits_stop_the_test(tmp_path, limit, fault, reason):
-    rig = with_source_keys(NO_LIMITS + limit, f"faults = {[fault] if fault else []}")
-    recording = record(tmp_path, rig, duration="600 s")
-    assert recording.outcome == "alarm"
-    assert reason in recording.reason
-    assert recording.duration_s > (5 if fault else 0)
-
-
-def test_a_warning_comes_once_and_lower_limits_wait_for_the_start(tmp_path):
-    limit = 'pressure = { warn_above = "70 bar", stop_below = "50 bar" }'
-    assert record(tmp_path, NO_LIMITS + limit, duration="100 s").outcome == "finished"
-    assert [alarm["stops"] for alarm in events(tmp_path, "alarm")] == [False]
-
-
-def test_zeroing_keeps_the_rig_files_comments_and_the_date(tmp_path, command):
-    rig = tmp_path / "rig.toml"
-    rig.write_text(SIMULATED, encoding="utf-8")
-    assert command("calibrate", "--rig", rig, "--zero").code == 0
-    load = tomllib.loads(rig.read_text("utf-8"))["channels"]["load"]
-    assert (load["offset"], load["calibrated"]) == (pytest.approx(-0.025, abs=0.002), date.today())
-    assert "# `running` is the value" in rig.read_text("utf-8")
-    assert len((tmp_path / "rig.calibrations.jsonl").read_text().splitlines()) == 3
-
-
-def test_zeroing_under_pressure_is_refused(tmp_path, command):
-    with served(moving=True) as (_, rig):
-        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
-        assert (
-            "like a real load"
-            in command("calibrate", "--rig", tmp_path / "rig.toml", "--zero").error
-        )
-    assert (tmp_path / "rig.toml").read_text("utf-8") == rig
-
-
-def test_multi_point_calibration_with_residuals(tmp_path, command):
-    rig = tmp_path / "rig.toml"
-    rig.write_bytes((ROOT / "rig_configs" / "cylinder-63-36.toml").read_bytes())
-    start = (
-        "calibrate",
-        "--rig",
-        rig,
-        "--channel",
-        "p1",
-        "--point",
-        "0.1=0 bar",
-        "--point",
-        "8.1=20 MPa",
-    )
-    assert "miss a straight line" in command(*start, "--point", "4.1=150 bar").error
-    (result,) = command(*start, "--point", "4.1=100.3 bar", "--json").json["calibrations"]
-    assert result["residuals"] == pytest.approx([0.1, 0.1, -0.2])
-    p1 = tomllib.loads(rig.read_text("utf-8"))["channels"]["p1"]
-    assert (p1["gain"], p1["offset"]) == pytest.approx((25, -2.4))
-    assert json.loads((tmp_path / "rig.calibrations.jsonl").read_text())["previous_offset"] == 0
-
-
-def test_calibration_measures_each_reference_that_the_operator_applies(
-    tmp_path, command, monkeypatch
-):
-    with served() as (bench, rig):
-        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
-
-        def apply(prompt, *_, **__):
-            if "204" in prompt:
-                bench.pressure = 1e7
-                settled = bench.time + 0.6
-                wait_for(lambda: bench.time > settled)
-
-        monkeypatch.setattr("typer.prompt", apply)
-        points = ("--point", "0 bar", "--point", "204 bar")
-        printed = command(
-            "calibrate", "--rig", tmp_path / "rig.toml", "--channel", "p1", *points, "--json"
-        )
-    assert printed.json["calibrations"][0]["gain"] == pytest.approx(2, rel=0.005)

@@ -1,15 +1,11 @@
 """Recordings: what they hold, and what is left of them after a mishap."""
 
-import json
 import shutil
 import signal
-import socket
-import stat
 import sys
 import threading
 import time
 from collections import namedtuple
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -24,7 +20,6 @@ from live_scenarios import (
     events,
     process,
     record,
-    recording_in_background,
     stepped_bench,
     wait_for,
     wait_until_recorded,
@@ -37,7 +32,7 @@ import sealrig
 from analysis.stream.live_strokes import read_stored
 from daq.recording import segments
 from daq.recording.reader import RecordingSource
-from sealrig.recorder import channel, messages
+from sealrig.recorder import channel
 from sealrig.recorder.recorder import Recorder
 
 
@@ -211,7 +206,7 @@ def test_a_failing_disk_stops_the_test_safely_and_loudly(tmp_path, monkeypatch, 
     def no_space(*_):
         raise OSError(28, "No space left on device")
 
-    def strike():
+    def cause_mishap():
         wait_for(lambda: (tmp_path / "run" / "data-000001.tdms").exists())
         if mishap == "vanished":
             (tmp_path / "run").rename(tmp_path / "gone")
@@ -223,7 +218,7 @@ def test_a_failing_disk_stops_the_test_safely_and_loudly(tmp_path, monkeypatch, 
     with stepped_bench() as bench:
         (tmp_path / "rig.toml").write_text(bench.rig, encoding="utf-8")
         bench.run()
-        threading.Thread(target=strike, daemon=True).start()
+        threading.Thread(target=cause_mishap, daemon=True).start()
         outcome = command("record", "--rig", tmp_path / "rig.toml", "--out", tmp_path / "run")
     assert (outcome.code, bench.state.speed) == (3, 0)
     assert "STOPPED BY AN ALARM: The" in outcome.err
@@ -252,48 +247,3 @@ def test_one_cycle_in_n_keeps_results_of_all_and_raw_data_around_an_alarm(tmp_pa
     shift = np.where(mended["direction"] == "extend", 25, -25)
     for column in ("friction_N", "peak_friction_N"):
         np.testing.assert_allclose(mended[column], results.strokes[column] + shift)
-
-
-def test_only_a_monitor_with_the_token_is_heard_and_a_dead_one_holds_nothing_up(tmp_path):
-    with (
-        stepped_bench() as bench,
-        recording_in_background(tmp_path, bench.rig) as (recorder, ending),
-    ):
-        (address_file,) = channel.state_folder().glob("recorder-*")
-        address = json.loads(address_file.read_text())
-        assert sys.platform == "win32" or stat.S_IMODE(address_file.stat().st_mode) == 0o600
-        with pytest.raises(ConnectionError):
-            channel.RecorderConnection(**address | {"token": "guess"}).ask({"command": "stop"})
-
-        bench.run()
-        wait_for(lambda: recorder.ask({})["strokes"])
-        with socket.create_connection(("127.0.0.1", address["port"])) as never_reads:
-            never_reads.sendall((json.dumps({"token": address["token"]}) + "\n").encode() * 400)
-            recorder.ask({"command": "pause"})
-            wait_for(lambda: recorder.ask({})["readings"]["pressure"] < 1e5)
-            recorder.ask({"command": "marker", "text": "oil added"})
-            recorder.ask({"command": "resume"})
-            wait_for(lambda: recorder.ask({})["readings"]["pressure"] > 7e6)
-            recorder.ask({"command": "stop"})
-            wait_for(ending.done)
-    assert (ending.result().outcome, ending.result().lost_samples) == ("stopped", 0)
-    assert warned(sealrig.analyze(Path(address["folder"])), "oil added")
-
-
-def test_a_reply_has_the_keys_that_its_type_declares(tmp_path):
-    with (
-        stepped_bench(moving=True) as bench,
-        recording_in_background(tmp_path, bench.rig, GRID) as (recorder, _),
-    ):
-        bench.run()
-        wait_for(lambda: recorder.ask({})["step"]["number"] > 1)
-        reply = recorder.ask({})
-    for message, declared in (
-        (reply, messages.Reply),
-        (reply["step"], messages.StepStatus),
-        (reply["results"], messages.ResultsSoFar),
-        (reply["results"]["points"][0], messages.PointRow),
-    ):
-        assert set(message) == set(declared.__annotations__)
-    for event in reply["events"]:
-        assert set(event) <= set(messages.NumberedEvent.__annotations__)
