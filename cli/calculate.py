@@ -7,40 +7,56 @@ from typing import Annotated
 import typer
 
 import sealrig
-from cli.common import AsJson, RigFile, print_facts, print_json, print_table, text, warn
+from cli.flags import AsJson, Fit, RigFile, option
+from cli.printing import print_facts, print_json, print_table, warn
 
 
 def calc(
     table: Annotated[Path, typer.Option(help="The coefficient table.", metavar="CSV")],
-    pressure: Annotated[str, text("The working pressure.", "8MPa")],
-    speed: Annotated[str | None, text("The sliding speed.", "0.1m/s")] = None,
+    pressure: Annotated[str, option("The working pressure.", "8MPa")],
+    speed: Annotated[str | None, option("The sliding speed.", "0.1m/s")] = None,
     stroke: Annotated[
-        str | None, text("With --cycles-per-minute, in place of --speed.", "300mm")
+        str | None, option("With --cycles-per-minute, in place of --speed.", "300mm")
     ] = None,
-    cycles_per_minute: Annotated[float | None, text("Double strokes a minute.", "10")] = None,
-    diameter: Annotated[str | None, text("The sliding diameter.", "63mm")] = None,
-    width: Annotated[str | None, text("The seal's width b.", "6mm")] = None,
-    cord: Annotated[str | None, text("An O-ring's cord, in place of --width.", "3.55mm")] = None,
-    backup_width: Annotated[list[str] | None, text("Once for each back-up ring.", "2mm")] = None,
-    viscosity: Annotated[str | None, text("The dynamic viscosity.", "38.7cP")] = None,
+    cycles_per_minute: Annotated[float | None, option("Double strokes a minute.", "10")] = None,
+    diameter: Annotated[str | None, option("The sliding diameter.", "63mm")] = None,
+    width: Annotated[str | None, option("The seal's width b.", "6mm")] = None,
+    cord: Annotated[str | None, option("An O-ring's cord, in place of --width.", "3.55mm")] = None,
+    backup_width: Annotated[
+        list[str] | None, option("A back-up ring's width; once for each.", "2mm")
+    ] = None,
+    viscosity: Annotated[str | None, option("The dynamic viscosity.", "38.7cP")] = None,
     temperature: Annotated[
-        str | None, text("Needed where the table has several.", "40degC")
+        str | None, option("The oil's, if the table has several.", "40degC")
     ] = None,
     rig: RigFile = None,
-    operation: Annotated[str, typer.Option(help="The operation.", metavar="motor|pump")] = "motor",
-    fit: Annotated[str, typer.Option(help="Or least-squares.", metavar="NAME")] = "envelope",
-    direction: Annotated[str | None, text("Use the rows of extend or retract.", "NAME")] = None,
+    operation: Annotated[
+        str,
+        typer.Option(
+            help="Whether oil is dragged into the sealed space (motor) or out of it.",
+            metavar="motor|pump",
+        ),
+    ] = "motor",
+    fit: Fit = "envelope",
+    direction: Annotated[str | None, option("Use the rows of extend or retract.", "NAME")] = None,
     measured_factors: Annotated[
         bool, typer.Option("--measured-factors", help="Use the table's c3 and c4, not the paper's.")
     ] = False,
-    c3: Annotated[float | None, text("Your own reversal factor.", "1.2")] = None,
-    c4: Annotated[float | None, text("Your own operation factor.", "1.5")] = None,
+    c3: Annotated[float | None, option("Your own reversal factor.", "1.2")] = None,
+    c4: Annotated[float | None, option("Your own operation factor.", "1.5")] = None,
     extrapolate: Annotated[
         bool, typer.Option("--extrapolate", help="Calculate outside the tested range.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Calculate a seal's friction at a working point from a coefficient table."""
+    """Calculate a seal's friction from a coefficient table.
+
+    The rig file stands in for what is not given of the seal's size and the oil. Outside the tested
+    range it refuses, unless you add --extrapolate.
+
+    Example:
+      sealrig calc --table coefficients.csv --rig rig.toml --pressure 10MPa --speed 0.1m/s
+    """
     result = sealrig.calc(
         table,
         pressure=pressure,
@@ -69,47 +85,65 @@ def calc(
         print_calculation(result)
 
 
-def two_digits(value: float) -> str:
-    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
-
-
 def print_calculation(result: "sealrig.Calculation") -> None:
-    doubt = f" +/- {two_digits(result.friction_u95_N)} N (95 %)" if result.friction_u95_N else ""
-    (low, high), (least, most) = result.c3_range, result.max_friction_range_N
-    span = f"; {least:.1f} to {most:.1f} N for c3 = {low:g} to {high:g}" if low != high else ""
+    table = f"{result.origin}, {result.fit}, direction {result.direction}"
+    if result.extrapolated:
+        table += ", EXTRAPOLATED"
+    friction = f"{result.friction_N:.1f} N"
+    if result.friction_u95_N:
+        friction += f" +/- {_rounded_interval(result.friction_u95_N)} N (95 %)"
+    directional = f"{result.directional_friction_N:.1f} N  (c4 = {result.c4:.3g})"
+    reversal = f"c3 = {result.c3:.3g}"
+    low_c3, high_c3 = result.c3_range
+    if low_c3 != high_c3:
+        low_force, high_force = result.max_friction_range_N
+        reversal += f"; {low_force:.1f} to {high_force:.1f} N for c3 = {low_c3:g} to {high_c3:g}"
     print_facts(
         {
-            "Table": f"{result.origin}, {result.fit}, direction {result.direction}"
-            + ", EXTRAPOLATED" * result.extrapolated,
+            "Table": table,
             "Z": f"{result.Z:.4g}",
             "mu": f"{result.mu:.4g}  (c1 = {result.c1:.4g}, c2 = {result.c2:.4g})",
-            "Friction Fc": f"{result.friction_N:.1f} N{doubt}",
-            f"In {result.operation} operation": f"{result.directional_friction_N:.1f} N  "
-            f"(c4 = {result.c4:.3g})",
-            "Maximum Fmax": f"{result.max_friction_N:.1f} N  (c3 = {result.c3:.3g}{span})",
+            "Friction Fc": friction,
+            f"In {result.operation} operation": directional,
+            "Maximum Fmax": f"{result.max_friction_N:.1f} N  ({reversal})",
         }
     )
 
 
+def _rounded_interval(newtons: float) -> str:
+    """Whole newtons, or two digits if it is small: an uncertainty is not known any better."""
+    return f"{newtons:.0f}" if newtons >= 10 else f"{newtons:.2g}"
+
+
 def oring(
-    bore: Annotated[str, text("The cylinder's bore.", "28.03mm")],
-    groove: Annotated[str, text("The diameter of the groove's bottom.", "21.6mm")],
-    cord: Annotated[str, text("The cord's diameter.", "3.55mm")],
-    mu: Annotated[float, text("0.3 to 0.5; 0.7 to 0.8 if rough or dry.", "0.3")],
-    modulus: Annotated[str | None, text("The rubber's modulus.", "4MPa")] = None,
-    hardness: Annotated[float | None, text("Shore A, in place of --modulus.", "70")] = None,
-    pressure: Annotated[str | None, text("The pressure across each ring.", "5bar")] = None,
+    bore: Annotated[str, option("The cylinder's bore.", "28.03mm")],
+    groove: Annotated[str, option("The diameter of the groove's bottom.", "21.6mm")],
+    cord: Annotated[str, option("The cord's diameter.", "3.55mm")],
+    mu: Annotated[
+        float, option("The friction coefficient: 0.3 to 0.5, or 0.7 to 0.8 if rough or dry.", "0.3")
+    ],
+    modulus: Annotated[str | None, option("The rubber's modulus.", "4MPa")] = None,
+    hardness: Annotated[float | None, option("Shore A, in place of --modulus.", "70")] = None,
+    pressure: Annotated[str | None, option("The pressure across each ring.", "5bar")] = None,
     rings: Annotated[int, typer.Option(help="The number of rings.", metavar="N")] = 1,
     pressure_factor: Annotated[
-        float, typer.Option(help="C, of the pressure term.", metavar="C")
+        float, typer.Option(help="The share of the pressure that adds to the contact.", metavar="C")
     ] = 1.0,
-    compression_set: Annotated[str | None, text("The set that the ring has taken.", "20%")] = None,
-    recovered: Annotated[str | None, text("Or the thickness it recovered to.", "3.48mm")] = None,
-    groove_width: Annotated[str | None, text("To check the room for swell.", "4.8mm")] = None,
+    compression_set: Annotated[
+        str | None, option("The set that the ring has taken.", "20%")
+    ] = None,
+    recovered: Annotated[str | None, option("Or the thickness it recovered to.", "3.48mm")] = None,
+    groove_width: Annotated[str | None, option("To check the room for swell.", "4.8mm")] = None,
     static: Annotated[bool, typer.Option("--static", help="Check it as a static seal.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Calculate an O-ring's friction from its squeeze, and check its design."""
+    """Calculate an O-ring's friction, and check its design.
+
+    This needs no test. It works from the squeeze, and holds for low pressures.
+
+    Example:
+      sealrig oring --bore 28.03mm --groove 21.6mm --cord 3.55mm --hardness 70 --mu 0.3
+    """
     result = sealrig.oring(
         bore=bore,
         groove=groove,
@@ -144,19 +178,27 @@ def oring(
 
 def check(
     rig: Annotated[Path, typer.Option(help="The rig file.", metavar="TOML")],
-    pressure: Annotated[list[str] | None, text("The planned pressures.", "4MPa,8MPa")] = None,
-    friction: Annotated[str | None, text("The friction that you expect.", "400N")] = None,
+    pressure: Annotated[list[str] | None, option("The planned pressures.", "4MPa,8MPa")] = None,
+    friction: Annotated[str | None, option("The friction that you expect.", "400N")] = None,
     mu: Annotated[
         float, typer.Option(help="Or the seal's friction coefficient.", metavar="MU")
     ] = 0.03,
     offline: Annotated[bool, typer.Option("--offline", help="Do not read the source.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Validate a rig file, and show its live values or the uncertainty at planned pressures."""
+    """Check a rig file, and the uncertainty that a test will have.
+
+    With --pressure, it gives the uncertainty at those pressures. Without, it shows what each
+    channel reads now, if the rig file has a [source].
+
+    Example:
+      sealrig check --rig rig.toml --pressure 4MPa,16MPa
+    """
     live = not (offline or pressure)
     result = sealrig.check(rig, pressures=pressure or (), friction=friction, mu=mu, live=live)
     warn(result.warnings)
-    plan, readings = (table.to_dict("records") for table in (result.plan, result.readings))
+    plan = result.plan.to_dict("records")
+    readings = result.readings.to_dict("records")
     if as_json:
         print_json(
             {
@@ -169,8 +211,10 @@ def check(
         )
         return
     print(f"{rig} is a valid rig file.")
-    for records in filter(None, (plan, readings)):
-        print_table(records, records[0])
+    if plan:
+        print_table(plan, result.plan.columns)
+    if readings:
+        print_table(readings, result.readings.columns)
     for line in result.advice:
         print(line)
     if not pressure:

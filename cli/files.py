@@ -6,39 +6,54 @@ from typing import Annotated
 import typer
 
 import sealrig
-from cli.common import AsJson, Overwrite, RigFile, cell, print_facts, print_json, print_table, warn
+from cli import exit_codes
+from cli.flags import AsJson, Overwrite, RigFile
+from cli.printing import cell, print_facts, print_json, print_table, warn
 
 Run = Annotated[Path, typer.Argument(help="A recorded file, or a recording's folder.")]
-SOME_FAILED = 1
+DEFAULT_RIG_FILE = Path("rig.toml")
 
 
 def inspect(run: Run, rig: RigFile = None, as_json: AsJson = False) -> None:
-    """Show what a file or a recording holds."""
+    """Show what a file or a recording holds.
+
+    Example:
+      sealrig inspect log.csv
+    """
     found = sealrig.inspect(run, rig)
     warn(found["warnings"])
     if as_json:
         print_json(found)
         return
-    duration = (
-        "unknown, as no time column has a unit"
-        if found["duration_s"] is None
-        else f"{cell(found['duration_s'])} s"
-    )
-    origin = {"origin": "SIMULATED"} if found["simulated"] else {}
-    print_facts(origin | found["details"] | {"rows": str(found["rows"]), "duration": duration})
+    facts = {}
+    if found["simulated"]:
+        facts["origin"] = "SIMULATED"
+    facts |= found["details"]
+    facts["rows"] = str(found["rows"])
+    if found["duration_s"] is None:
+        facts["duration"] = "unknown, as no time column has a unit"
+    else:
+        facts["duration"] = f"{cell(found['duration_s'])} s"
+    print_facts(facts)
     shown = ("number", "group", "name", "unit", "values", "min", "max", "role")
-    print_table(found["columns"], shown, most=200)
+    print_table(found["columns"], shown, max_rows=200)
 
 
 def init(
     run: Annotated[Path, typer.Option("--from", help="A recorded file.", metavar="FILE")],
-    out: Annotated[Path, typer.Option(help="The rig file to write.", metavar="TOML")] = Path(
-        "rig.toml"
-    ),
+    out: Annotated[
+        Path, typer.Option(help="The rig file to write.", metavar="TOML")
+    ] = DEFAULT_RIG_FILE,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a first rig file for a recorded file."""
+    """Write a first rig file for a recorded file.
+
+    What the file does not tell is marked TODO.
+
+    Example:
+      sealrig init --from log.csv --out rig.toml
+    """
     open_lines = sealrig.init(run, out, overwrite=overwrite)
     if as_json:
         print_json({"out": str(out), "todo": open_lines})
@@ -55,8 +70,17 @@ def export(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a run's calibrated signals as CSV or Parquet; by default beside it, as CSV."""
-    target = out if out != Path() else run.resolve().with_name(f"{run.resolve().name}.csv")
+    """Write a run's calibrated signals as CSV or Parquet.
+
+    By default they are written beside the run, as CSV.
+
+    Example:
+      sealrig export log.tdms --rig rig.toml --out signals.csv
+    """
+    target = out
+    if out == Path():
+        # No file was named. The run is resolved first, as a folder given as "." has no name.
+        target = run.resolve().with_name(f"{run.resolve().name}.csv")
     rows = sealrig.export(run, target, rig, overwrite=overwrite)
     if as_json:
         print_json({"out": str(target), "rows": rows})
@@ -75,20 +99,26 @@ def batch(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Analyse every run in a folder, on all cores. Exits with 1 if any failed."""
+    """Analyse every run in a folder, on all cores.
+
+    Exits with 1 if any run failed.
+
+    Example:
+      sealrig batch archive --rig rig.toml
+    """
     index = sealrig.batch(folder, rig, out=out, overwrite=overwrite)
     warn(index["error"].dropna())
     counts = {
         status: int((index["status"] == status).sum()) for status in ("done", "unchanged", "failed")
     }
-    place = (out or folder / "sealrig-results") / "index.csv"
+    index_file = (out or folder / "sealrig-results") / "index.csv"
     if as_json:
-        print_json(counts | {"index": str(place), "runs": index.to_dict("records")})
+        print_json(counts | {"index": str(index_file), "runs": index.to_dict("records")})
     else:
-        print(
-            f"{', '.join(f'{count} {status}' for status, count in counts.items())}. Index: {place}"
-        )
-    raise typer.Exit(SOME_FAILED if counts["failed"] else 0)
+        totals = ", ".join(f"{count} {status}" for status, count in counts.items())
+        print(f"{totals}. Index: {index_file}")
+    if counts["failed"]:
+        raise typer.Exit(exit_codes.PARTLY_DONE)
 
 
 COMMANDS = (inspect, init, export, batch)

@@ -1,32 +1,45 @@
 """The `sealrig` command."""
 
+import inspect
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import sealrig
-from cli import bench, calculate, files, models, results, sections
+from cli import bench, calculate, exit_codes, files, models, results, sections
+from cli.quantities import QuantityCommand
 
-BAD_INPUT = 2
+KEEP_LINES = "\b\n"
+"""Put before a paragraph of help, this keeps Typer from wrapping its lines anew."""
 
 app = typer.Typer(
     help="Friction of hydraulic seals, from a recorded test to a calculated force.",
+    epilog="For a command's flags and an example: sealrig COMMAND -h",
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    *results.COMMANDS,
-    *calculate.COMMANDS,
-    *bench.COMMANDS,
-    *files.COMMANDS,
-    *models.COMMANDS,
-    *sections.COMMANDS,
-):
-    app.command()(command)
+
+
+def _add_command(function: Callable[..., None]) -> None:
+    """The docstring's first line is the summary, and its "Example:" is shown below the flags."""
+    description, heading, examples = (inspect.getdoc(function) or "").partition("Example:")
+    app.command(
+        cls=QuantityCommand,
+        help=description,
+        short_help=description.partition("\n")[0],
+        epilog=KEEP_LINES + heading + examples,
+    )(function)
+
+
+for module in (results, calculate, bench, files, models, sections):
+    for command in module.COMMANDS:
+        _add_command(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,7 +57,7 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    pass
+    """Holds the flags that stand before any command."""
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -56,4 +69,4 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="sealrig")
     except sealrig.InputError as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        sys.exit(exit_codes.BAD_INPUT)

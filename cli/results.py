@@ -2,14 +2,18 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import sealrig
 from cli.calculate import print_calculation
-from cli.common import AsJson, Out, Overwrite, RigFile, print_json, print_table, warn
+from cli.flags import AsJson, Out, Overwrite, RigFile
 from cli.models import print_comparison
+from cli.printing import print_json, print_table, warn
+
+COEFFICIENT_COLUMNS = ("fit", "direction", "pressure_MPa", "temperature_C", "c1", "c2")
+POINT_COLUMNS = ("run", "direction", "pressure_MPa", "speed_m_s", "friction_N", "friction_u_N")
 
 
 def demo(
@@ -20,7 +24,11 @@ def demo(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run the whole job on the simulated bench, with no hardware."""
+    """Run the whole job on the simulated bench, with no hardware.
+
+    Example:
+      sealrig demo --out my-demo
+    """
     outcome = sealrig.demo(out, overwrite=overwrite)
     warn(outcome.results.warnings)
     if as_json:
@@ -60,7 +68,14 @@ def analyze(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Turn recorded runs into strokes, points, a coefficient table and a report."""
+    """Turn recorded runs into tables of friction and a report.
+
+    It finds the strokes and the operating points, and fits the coefficient table that calc takes.
+    Several runs are pooled into one table.
+
+    Example:
+      sealrig analyze log.csv --rig rig.toml --out results
+    """
     results = sealrig.analyze(
         runs,
         rig,
@@ -71,7 +86,7 @@ def analyze(
         leakage_log=leakage_log,
         exclusions=exclusions,
     )
-    _finish(results, out, as_json)
+    _print_outcome(results, out, as_json)
 
 
 def fit(
@@ -83,11 +98,15 @@ def fit(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a coefficient table to operating points."""
-    _finish(sealrig.fit(points, rig, out=out, overwrite=overwrite), out, as_json)
+    """Fit a coefficient table to operating points.
+
+    Example:
+      sealrig fit points.csv --rig rig.toml --out results
+    """
+    _print_outcome(sealrig.fit(points, rig, out=out, overwrite=overwrite), out, as_json)
 
 
-def _finish(results: "sealrig.Results", out: Path, as_json: bool) -> None:
+def _print_outcome(results: "sealrig.Results", out: Path, as_json: bool) -> None:
     warn(results.warnings)
     if as_json:
         print_json(
@@ -101,26 +120,26 @@ def _finish(results: "sealrig.Results", out: Path, as_json: bool) -> None:
 
 
 def _print_results(results: "sealrig.Results") -> None:
-    summary, endurance = results.summary, results.summary["endurance"]
+    summary = results.summary
+    endurance = summary["endurance"]
     counts = [f"{summary[name]} {name}" for name in ("strokes", "points", "fits") if summary[name]]
-    print(f"{'SIMULATED ' * summary['simulated']}{summary['test']} test: {', '.join(counts)}.")
+    origin = "SIMULATED " if summary["simulated"] else ""
+    print(f"{origin}{summary['test']} test: {', '.join(counts)}.")
     if endurance["running_in_km"] is not None:
         curve = f" (curve {endurance['curve']})" if endurance["curve"] else ""
         print(f"Running-in ended at {endurance['running_in_km']:.3g} km{curve}.")
     if not results.wear.empty:
         print(f"wear.csv gives c1 and c2 at {results.wear['distance_km'].nunique()} ages.")
-    table, columns = (
-        results.coefficients,
-        ["fit", "direction", "pressure_MPa", "temperature_C", "c1", "c2"],
-    )
-    if table.empty:
-        table, columns = (
-            results.points,
-            ["run", "direction", "pressure_MPa", "speed_m_s", "friction_N", "friction_u_N"],
-        )
-    both = table[table["direction"] == "both"]
-    if not table.empty:
-        print_table((table if both.empty else both).to_dict("records"), columns)
+    if not results.coefficients.empty:
+        _print_both_rows(results.coefficients.to_dict("records"), COEFFICIENT_COLUMNS)
+    elif not results.points.empty:
+        _print_both_rows(results.points.to_dict("records"), POINT_COLUMNS)
+
+
+def _print_both_rows(rows: list[dict[str, Any]], columns: tuple[str, ...]) -> None:
+    """The single directions hold any zero error, so they are shown only if there is no other."""
+    both = [row for row in rows if row["direction"] == "both"]
+    print_table(both or rows, columns)
 
 
 COMMANDS = (demo, analyze, fit)

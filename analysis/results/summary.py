@@ -1,16 +1,14 @@
 """summary.json: what a script wants to know of a result without reading its tables."""
 
-import math
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
-
-import numpy as np
 
 from analysis.endurance.history import History, swept_area_per_metre
 from analysis.fitting.shapes import Shape
 from analysis.points.run import Run
 from analysis.results.evaluation import Evaluation
+from analysis.results.json_values import plain
 from analysis.results.run_warnings import mean_or_none
 from daq.units import ZERO_CELSIUS
 
@@ -38,17 +36,6 @@ def summarise(evaluation: Evaluation, inputs: Sequence[Mapping[str, str]]) -> di
         "inputs": inputs,
     }
     return dict(plain(summary))
-
-
-def plain(value: Any) -> Any:
-    """The value as JSON can hold it, with None for NaN."""
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _scaled(value: float | None, factor: float) -> float | None:

@@ -16,7 +16,7 @@ from analysis.comparison.table import (
 )
 from analysis.ehl.model_file import load_model
 from analysis.fitting.coefficients import FITS
-from analysis.results.summary import plain
+from analysis.results.json_values import plain
 from analysis.results.table_files import write_csv
 from daq import units
 from daq.errors import InputError

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from analysis.results.summary import plain
+from analysis.results.json_values import plain
 from daq import units
 from daq.errors import located
 from daq.readers.contents import Contents, Extent, read_contents

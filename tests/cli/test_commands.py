@@ -1,4 +1,4 @@
-"""`analyze` and `demo` as users meet them: files, messages and exit codes."""
+"""`analyze` as users meet it: files, messages and exit codes."""
 
 import json
 import shutil
@@ -14,13 +14,15 @@ import sealrig
 from analysis.report import page
 from daq.simulator.samples import write_samples
 
-RIG, RUN = SAMPLES / "rig.toml", SAMPLES / "crank.mat"
+RIG = SAMPLES / "rig.toml"
+RUN = SAMPLES / "crank.mat"
 HEADER = "time,p1,p2,position,load,temperature,leakage\n"
 
 
 def test_analyze_writes_the_documented_files(tmp_path, command):
     outcome = command("analyze", RUN, "--rig", RIG, "--out", tmp_path / "out")
-    assert (outcome.code, "SIMULATED" in outcome.out) == (0, True)
+    assert outcome.code == 0
+    assert "SIMULATED" in outcome.out
     expected = {
         "strokes": "run direction operation start_s distance_km speed_m_s pressure_MPa friction_N "
         "peak_friction_N flags",
@@ -47,7 +49,8 @@ def test_earlier_results_are_kept_unless_asked(tmp_path, command):
 
 @pytest.mark.parametrize("failing", ["report", "move"])
 def test_a_failure_while_writing_leaves_what_was_there(tmp_path, monkeypatch, failing):
-    results, rename = sealrig.analyze(RUN, RIG), Path.rename
+    results = sealrig.analyze(RUN, RIG)
+    rename = Path.rename
     (tmp_path / "points.csv").write_text("mine")
 
     def report(*_):
@@ -104,7 +107,8 @@ def test_missing_files_and_the_same_run_twice(tmp_path, command):
 
 
 def test_users_text_stays_text(tmp_path):
-    names, hostile = ["=cmd(1)", "@$a_$ & b"], "<script>alert(1)</script>"
+    names = ["=cmd(1)", "@$a_$ & b"]
+    hostile = "<script>alert(1)</script>"
     shutil.copy(RUN, tmp_path / f"{names[0]}.mat")
     shutil.copy(SAMPLES / "characteristic.csv", tmp_path / f"{names[1]}.csv")
     (tmp_path / "rig.toml").write_text(RIG.read_text().replace("Simulated 63/36", hostile))
