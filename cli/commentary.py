@@ -2,8 +2,11 @@
 
 import sys
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from sealrig.recorder.messages import Status
+# The messages load numpy, for which `--help` should not wait.
+if TYPE_CHECKING:
+    from sealrig.recorder.messages import Status
 
 LINE_WIDTH = 79
 GUIDANCE_INDENT = " " * 13
@@ -17,7 +20,7 @@ class Commentary:
         self._last_event = 0
         self._last_request = ""
 
-    def __call__(self, status: Status) -> None:
+    def __call__(self, status: "Status") -> None:
         lines = self._new_events(status) + self._new_guidance(status)
         on_terminal = sys.stderr.isatty()
         # A terminal that has gone away must not stop the test.
@@ -31,7 +34,7 @@ class Commentary:
                 line = _status_line(status)[:LINE_WIDTH]
                 print(f"\r{line:<{LINE_WIDTH}}\r", end="", file=sys.stderr, flush=True)
 
-    def _new_events(self, status: Status) -> list[str]:
+    def _new_events(self, status: "Status") -> list[str]:
         lines = []
         for event in status["events"]:
             if event["order"] > self._last_event:
@@ -40,7 +43,7 @@ class Commentary:
         self._last_event = max((event["order"] for event in status["events"]), default=0)
         return lines
 
-    def _new_guidance(self, status: Status) -> list[str]:
+    def _new_guidance(self, status: "Status") -> list[str]:
         guidance = status["step"].get("guidance", "")
         # Guidance quotes the present reading as "(now ...)". A new reading is no new request.
         request = " ".join(part.split(" (now")[0] for part in guidance.split(")."))
@@ -51,7 +54,7 @@ class Commentary:
         return []
 
 
-def _status_line(status: Status) -> str:
+def _status_line(status: "Status") -> str:
     """Empty unless a test is under way, so that the line is gone when the test ends."""
     if status["state"] not in ("recording", "paused"):
         return ""
