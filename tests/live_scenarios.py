@@ -5,7 +5,7 @@ A test should not depend on how fast the computer is. There are two ways to see 
 - The rig `FAST` runs the bench in step with the recorder, as fast as the two can go.
 - With `stepped_bench`, the test itself says when the bench's time moves on.
 
-`SIMULATED` and `served` run in real time, and are for tests of what the computer's clock does.
+The rig `SIMULATED` runs in real time.
 """
 
 import json
@@ -19,9 +19,8 @@ from contextlib import contextmanager, suppress
 from scenarios import ROOT
 
 import sealrig
-from daq.rig.source_options import parse_fault
 from daq.simulator.bench import SimulatedBench
-from daq.simulator.links import PtyLink, SocketLink
+from daq.simulator.links import SocketLink
 from daq.simulator.live import LiveBench
 from daq.simulator.server import COLUMNS, BenchServer
 from sealrig.recorder import channel
@@ -88,46 +87,15 @@ def events(folder, kind):
     return [event for event in map(json.loads, lines) if event["kind"] == kind]
 
 
-def _small_bench(moving, stroke=0.05):
-    bench = LiveBench(SimulatedBench(stroke=stroke, sample_rate=250.0, dwell=0.1))
-    if moving:
-        bench.pressure = 8e6
-        bench.speed = 0.2
-    return bench
-
-
-def _serial_rig(address, text=False):
+def _serial_rig(address):
     """The simulated rig, reading a serial device at `address`."""
-    protocol = "text" if text else "binary"
-    columns = ["ms", *COLUMNS] if text else COLUMNS
     source = (
         f'[source]\nkind = "serial"\nport = "{address}"\nrate = "250 Hz"\n'
-        f'protocol = "{protocol}"\ncolumns = {json.dumps(columns)}\n'
+        f'protocol = "binary"\ncolumns = {json.dumps(COLUMNS)}\n'
     )
     before = SIMULATED[: SIMULATED.index("[source]")]
     after = SIMULATED[SIMULATED.index("[channels]") :]
     return before + source + after
-
-
-@contextmanager
-def _running(server):
-    server.start()
-    try:
-        yield
-    finally:
-        server.stop()
-        server.join()
-
-
-@contextmanager
-def served(faults=(), text=False, pty=False, real_time=True, moving=False):
-    """A simulated bench on a socket or a pty: its state, and a rig file that reads it."""
-    bench = _small_bench(moving)
-    link = PtyLink() if pty else SocketLink(0)
-    faults = [parse_fault(fault) for fault in faults]
-    with _running(BenchServer(bench, link, faults, text, real_time, wait_for_host=True)):
-        yield bench, _serial_rig(link.address, text)
-        time.sleep(0.2)  # The last set-points may still be on their way.
 
 
 class SteppedBench(SocketLink):
@@ -153,8 +121,13 @@ class SteppedBench(SocketLink):
         self._runs_until = seconds
 
     def run(self):
-        """Let the bench run on, at up to 25 times real time."""
+        """Let the bench run at about 25 times real time, while it is read or is unplugged."""
         self.run_until(math.inf)
+
+    def _may_run(self):
+        if math.isinf(self._runs_until):
+            return self.has_host or self.unplugged
+        return self.state.time < self._runs_until
 
     def plug(self, connected):
         super().plug(connected and not self.unplugged)
@@ -162,8 +135,7 @@ class SteppedBench(SocketLink):
     def receive(self, wait):
         received = self._unfinished_line + super().receive(wait)
         lines, _, self._unfinished_line = received.rpartition(b"\n")
-        may_run = self.state.time < self._runs_until and (self.has_host or self.unplugged)
-        seen = self.state.samples if may_run else -1
+        seen = self.state.samples if self._may_run() else -1
         # The last PING counts, so this one overrules any from the recorder.
         return lines + f"\nPING {seen}\n".encode()
 
@@ -171,10 +143,19 @@ class SteppedBench(SocketLink):
 @contextmanager
 def stepped_bench(moving=False, stroke=0.05):
     """On leaving, the bench has obeyed all that the recorder sent before it hung up."""
-    bench = SteppedBench(_small_bench(moving, stroke))
-    with _running(BenchServer(bench.state, bench, real_time=False, wait_for_host=True)):
+    state = LiveBench(SimulatedBench(stroke=stroke, sample_rate=250.0, dwell=0.1))
+    if moving:
+        state.pressure = 8e6
+        state.speed = 0.2
+    bench = SteppedBench(state)
+    server = BenchServer(state, bench, real_time=False, wait_for_host=True)
+    server.start()
+    try:
         yield bench
         wait_for(lambda: not bench.has_host)
+    finally:
+        server.stop()
+        server.join()
 
 
 def wait_for(condition, seconds=90):

@@ -35,6 +35,9 @@ def open_window(qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Yes)
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "out"))
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda *_: True)
+    # Drawing at the full frame rate would take a whole core from the work that is waited for.
+    monkeypatch.setattr("gui.live.view.FRAME_MS", 70)
+    monkeypatch.setattr("gui.live.view.SLOW_EVERY", 2)
 
     def make(rig=None, programme=None):
         for name, text in (("rig.toml", rig), ("steps.toml", programme)):

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from live_scenarios import (
     SIMULATED,
-    served,
+    stepped_bench,
     wait_for,
 )
 from scenarios import ROOT
@@ -24,13 +24,14 @@ def test_zeroing_keeps_the_rig_files_comments_and_the_date(tmp_path, command):
 
 
 def test_zeroing_under_pressure_is_refused(tmp_path, command):
-    with served(moving=True) as (_, rig):
-        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+    with stepped_bench(moving=True) as bench:
+        (tmp_path / "rig.toml").write_text(bench.rig, encoding="utf-8")
+        bench.run()
         assert (
             "like a real load"
             in command("calibrate", "--rig", tmp_path / "rig.toml", "--zero").error
         )
-    assert (tmp_path / "rig.toml").read_text("utf-8") == rig
+    assert (tmp_path / "rig.toml").read_text("utf-8") == bench.rig
 
 
 def test_multi_point_calibration_with_residuals(tmp_path, command):
@@ -58,14 +59,18 @@ def test_multi_point_calibration_with_residuals(tmp_path, command):
 def test_calibration_measures_each_reference_that_the_operator_applies(
     tmp_path, command, monkeypatch
 ):
-    with served() as (bench, rig):
-        (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+    with stepped_bench() as bench:
+        (tmp_path / "rig.toml").write_text(bench.rig, encoding="utf-8")
+        bench.run()
 
         def apply(prompt, *_, **__):
             if "204" in prompt:
-                bench.pressure = 1e7
-                settled = bench.time + 0.6
-                wait_for(lambda: bench.time > settled)
+                wait_for(lambda: not bench.has_host)
+                bench.state.pressure = 1e7
+                settled = bench.state.time + 2
+                bench.run_until(settled)
+                wait_for(lambda: bench.state.time >= settled)
+                bench.run()
 
         monkeypatch.setattr("typer.prompt", apply)
         points = ("--point", "0 bar", "--point", "204 bar")
