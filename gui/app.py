@@ -13,7 +13,7 @@ _REMEDY = f"On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
 
 
 def _check_screen() -> None:
-    """Qt would abort the process, with no word of the remedy."""
+    """Name what is missing, as Qt would abort the process without saying what to do."""
     if (
         sys.platform != "linux"
         or os.environ.get("QT_QPA_PLATFORM")
@@ -27,6 +27,7 @@ def _check_screen() -> None:
 
 
 def run(rig: Path | None) -> int:
+    """Show the window until it is closed, and return the exit code."""
     _check_screen()
     try:
         from PySide6.QtWidgets import QApplication

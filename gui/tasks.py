@@ -7,16 +7,18 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 import sealrig
-from gui.widgets import button, label
+from gui.widgets import button, label, row
 
 Report = Callable[[str, float], None]
+"""A job calls it with what it is doing, and the share of that which is done."""
+_ERROR_STYLE = "background: #FFE3D1; color: #5A1E00; padding: 4px;"
 
 
 class Cancelled(BaseException):
-    """Not an Exception, so that no handler of bad files on the way takes it for one."""
+    """Ends a job. It is no Exception, so that the readers do not take it for a bad file."""
 
 
 class TaskBar(QWidget):
@@ -28,13 +30,11 @@ class TaskBar(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.message, self._progress = label(wrap=True), QProgressBar()
+        self.message = label(wrap=True)
+        self._progress = QProgressBar()
         self.cancel = button("Cancel", self._cancel)
         self._progress.setMaximumWidth(220)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget, stretch in ((self.message, 1), (self._progress, 0), (self.cancel, 0)):
-            layout.addWidget(widget, stretch)
+        self.setLayout(row((self.message, 1), self._progress, self.cancel))
         self._progressed.connect(self._show_progress)
         self._ended.connect(self._end)
         self._cancelled = threading.Event()
@@ -43,13 +43,15 @@ class TaskBar(QWidget):
         self.say("")
 
     def say(self, text: str, error: bool = False) -> None:
-        self.message.setText(
-            text[:1].upper() + text[1:] if error and text.split()[0].isalpha() else text
-        )
-        self.message.setStyleSheet("background: #FFE3D1; color: #5A1E00; padding: 4px;" * error)
+        # An error's message may start with a small letter, but a file's name must stay as it is.
+        if error and text.split()[0].isalpha():
+            text = text[0].upper() + text[1:]
+        self.message.setText(text)
+        self.message.setStyleSheet(_ERROR_STYLE if error else "")
         self.setVisible(bool(text))
 
     def run(self, title: str, job: Callable[[Report], Any], done: Callable[[Any], None]) -> None:
+        """Run `job` in a thread. If it succeeds, `done` gets its result in the window's thread."""
         if self.busy:
             return
         self._cancelled.clear()
@@ -64,7 +66,8 @@ class TaskBar(QWidget):
                 raise Cancelled
             self._progressed.emit(text, share)
 
-        result, failure = None, None
+        result = None
+        failure = None
         try:
             result = job(report)
         except BaseException as error:
@@ -74,6 +77,7 @@ class TaskBar(QWidget):
 
     def _show_progress(self, text: str, share: float) -> None:
         self.say(f"{text}…")
+        # With no range, Qt shows a bar that only says that work is going on.
         self._progress.setRange(0, 100 if 0 < share < 1 else 0)
         self._progress.setValue(round(100 * share))
 

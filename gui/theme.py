@@ -8,10 +8,17 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
+from sealrig.review.plot_curves import PlotCurve
+
 # Okabe and Ito's colours; each of these shows on both a light and a dark background.
-BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = COLOURS = (
-    *("#1F86C8", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#888888"),
-)
+BLUE = "#1F86C8"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#888888"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY)
 SYMBOLS = ("o", "s", "t", "d", "t1", "p", "x")
 DASHED = Qt.PenStyle.DashLine
 AXIS_WIDTH = 62
@@ -26,16 +33,23 @@ def tinted(text: str, tint: str) -> str:
 
 
 class _PlainAxis(pg.AxisItem):  # type: ignore[misc]
-    """A logarithmic axis labelled 0.1, 0.2, 0.5, 1, as others would run together."""
+    """An axis that, when logarithmic, labels only 0.1, 0.2, 0.5, 1 and so on, to leave room."""
 
     def logTickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         numbers = [float(f"{10**value:.3g}") for value in values]
-        few = len(numbers) < 5
-        return [f"{n:g}" if few or f"{n:e}"[0] in "125" else "" for n in numbers]
+        labels = []
+        for number in numbers:
+            first_digit = f"{number:e}"[0]
+            is_shown = len(numbers) < 5 or first_digit in "125"
+            labels.append(f"{number:g}" if is_shown else "")
+        return labels
 
 
 class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+    """A grid of plots in the colours of the system's theme."""
+
     def __init__(self) -> None:
+        # This comes first, as Qt may send a palette change while the widget is being made.
         self._plots: list[Any] = []
         super().__init__()
         self.ci.setContentsMargins(0, 4, 8, 0)
@@ -73,7 +87,8 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _follow_palette(self) -> None:
         palette = QApplication.palette()
-        ink, paper = palette.color(QPalette.ColorRole.Text), palette.color(QPalette.ColorRole.Base)
+        ink = palette.color(QPalette.ColorRole.Text)
+        paper = palette.color(QPalette.ColorRole.Base)
         self.setBackground(paper)
         paper.setAlpha(200)
         for plot in self._plots:
@@ -87,7 +102,7 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                     label.setText(label.text, color=ink)
 
 
-def draw_curves(plot: Any, curves: Sequence[Any]) -> list[Any]:
+def draw_curves(plot: Any, curves: Sequence[PlotCurve]) -> list[Any]:
     """Draw points and their fits, and return the items of the points."""
     plot.clear()
     items = []
@@ -102,11 +117,8 @@ def draw_curves(plot: Any, curves: Sequence[Any]) -> list[Any]:
                 )
             )
         else:
-            plot.plot(
-                curve.x,
-                curve.y,
-                pen=pg.mkPen(tint, style=DASHED) if curve.kind != "envelope" else tint,
-            )
+            pen = tint if curve.kind == "envelope" else pg.mkPen(tint, style=DASHED)
+            plot.plot(curve.x, curve.y, pen=pen)
         plot.setLabels(bottom=curve.axes[0], left=curve.axes[1])
     plot.setLogMode(x=bool(curves))
     plot.enableAutoRange()

@@ -5,7 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -16,6 +23,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMessageBox,
     QPushButton,
     QTableView,
     QToolButton,
@@ -28,7 +36,7 @@ Index = QModelIndex | QPersistentModelIndex
 
 
 def label(text: str = "", wrap: bool = False, size: int = 0, bold: bool = False) -> QLabel:
-    """Plain text, as it may be a user's."""
+    """A label that never reads its text as HTML, since the text may be a user's."""
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -91,10 +99,15 @@ def form(fields: Mapping[str, Any]) -> QFormLayout:
 
 
 def boxed(layout: QLayout, margin: int = 0) -> QWidget:
+    """A layout as a widget, for the places that take only widgets."""
     widget = QWidget()
     layout.setContentsMargins(margin, margin, margin, margin)
     widget.setLayout(layout)
     return widget
+
+
+def confirmed(parent: QWidget, title: str, question: str) -> bool:
+    return QMessageBox.question(parent, title, question) == QMessageBox.StandardButton.Yes
 
 
 class PathField(QWidget):
@@ -102,7 +115,9 @@ class PathField(QWidget):
 
     def __init__(self, hint: str, files: str = "") -> None:
         super().__init__()
-        self.edit, self._hint, self._files = entry(hint=hint), hint, files
+        self.edit = entry(hint=hint)
+        self._hint = hint
+        self._files = files
         browse = QToolButton()
         browse.setText("…")
         browse.setToolTip("Browse")
@@ -133,13 +148,19 @@ Explain = Callable[[str], str]
 """Puts a cell of flags into words."""
 
 
+def _cell_text(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    if pd.isna(value):
+        return ""
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.4g}"
+
+
 class _FrameModel(QAbstractTableModel):
     def __init__(self, frame: pd.DataFrame, headings: Mapping[str, str], explain: Explain) -> None:
         super().__init__()
-        self._columns, self._headings = (
-            [frame[key].to_numpy() for key in headings],
-            list(headings.values()),
-        )
+        self._columns = [frame[key].to_numpy() for key in headings]
+        self._headings = list(headings.values())
         self._rows = len(frame)
         self._explain = explain
         self._flags = frame["flags"].to_numpy() if "flags" in headings else None
@@ -155,10 +176,7 @@ class _FrameModel(QAbstractTableModel):
             return self._explain(self._flags[index.row()])
         if role != Qt.ItemDataRole.DisplayRole:
             return None
-        value = self._columns[index.column()][index.row()]
-        if isinstance(value, float):
-            return "" if pd.isna(value) else f"{value:.1f}" if abs(value) >= 100 else f"{value:.4g}"
-        return str(value)
+        return _cell_text(self._columns[index.column()][index.row()])
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
@@ -168,6 +186,8 @@ class _FrameModel(QAbstractTableModel):
 
 
 class TableView(QTableView):
+    """A read-only table in which whole rows are chosen."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -180,6 +200,7 @@ class TableView(QTableView):
     def fill(
         self, frame: pd.DataFrame, headings: Mapping[str, str], explain: Explain = str
     ) -> None:
+        """Show the columns that `headings` names, each under its heading."""
         self._model = _FrameModel(frame, headings, explain)
         self.setModel(self._model)
         self.resizeColumnsToContents()
@@ -187,6 +208,21 @@ class TableView(QTableView):
         for number in range(len(headings)):
             self.setColumnWidth(number, self.columnWidth(number) + 12)
 
+    def choose_rows(self, rows: list[int]) -> None:
+        """Select these sorted rows, and scroll to the first."""
+        model = self.model()
+        # Neighbours are selected as one range, as Qt is slow with thousands of ranges.
+        wanted = set(rows)
+        firsts = [number for number in rows if number - 1 not in wanted]
+        lasts = [number for number in rows if number + 1 not in wanted]
+        selection = QItemSelection()
+        for first, last in zip(firsts, lasts, strict=True):
+            selection.select(model.index(first, 0), model.index(last, model.columnCount() - 1))
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self.scrollTo(model.index(rows[0], 0), self.ScrollHint.PositionAtTop)
+
     def chosen_rows(self) -> list[int]:
-        spans = list(self.selectionModel().selection()) if self.model() else []  # type: ignore[call-overload]
+        if not self.model():
+            return []
+        spans = list(self.selectionModel().selection())  # type: ignore[call-overload]
         return sorted({number for span in spans for number in range(span.top(), span.bottom() + 1)})

@@ -1,11 +1,13 @@
 """The main window: its three tabs, its menu, and what it remembers."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSettings, QStandardPaths
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QTabWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QMainWindow, QMenu, QTabWidget
 
 from gui.calculate.formulas import ORingPage, TablePage
 from gui.calculate.model import ModelPage
@@ -17,6 +19,7 @@ from sealrig.review.examples import simulated_files, window_settings
 from sealrig.review.opened_runs import Review
 
 RECENT = 8
+"""The number of entries in each menu of recent files."""
 
 
 class Window(QMainWindow):
@@ -24,21 +27,19 @@ class Window(QMainWindow):
         super().__init__()
         self.setWindowTitle("sealrig")
         self.setAcceptDrops(True)
-        self.live, self.review, self.calculate = LiveView(), ReviewView(), QTabWidget()
-        self.table, self.oring, self.model = TablePage(), ORingPage(), ModelPage()
-        for title, page in (
-            ("From a table", self.table),
-            ("O-ring", self.oring),
-            ("EHL model", self.model),
-        ):
-            self.calculate.addTab(page, title)
+        self.table = TablePage()
+        self.oring = ORingPage()
+        self.model = ModelPage()
+        self.calculate = QTabWidget()
+        self.calculate.addTab(self.table, "From a table")
+        self.calculate.addTab(self.oring, "O-ring")
+        self.calculate.addTab(self.model, "EHL model")
+        self.live = LiveView()
+        self.review = ReviewView()
         self.tabs = QTabWidget()
-        for title, view in (
-            ("&Live", self.live),
-            ("&Review", self.review),
-            ("&Calculate", self.calculate),
-        ):
-            self.tabs.addTab(view, title)
+        self.tabs.addTab(self.live, "&Live")
+        self.tabs.addTab(self.review, "&Review")
+        self.tabs.addTab(self.calculate, "&Calculate")
         self.setCentralWidget(self.tabs)
         self._settings = QSettings(str(window_settings()), QSettings.Format.IniFormat)
         self._make_menu()
@@ -56,10 +57,8 @@ class Window(QMainWindow):
         menu = self.menuBar().addMenu("&File")
         menu.addAction("&Open files…", QKeySequence.StandardKey.Open, self._ask_files)
         menu.addAction("Open a &recording…", self._ask_recording)
-        self.recent_runs, self.recent_rigs = (
-            menu.addMenu("Recent r&uns"),
-            menu.addMenu("Recent ri&gs"),
-        )
+        self.recent_runs = menu.addMenu("Recent r&uns")
+        self.recent_rigs = menu.addMenu("Recent ri&gs")
         menu.addSeparator()
         self.running = menu.addMenu("&Attach to a running test")
         menu.addAction("Re&sume an interrupted test…", self._ask_resume)
@@ -70,40 +69,33 @@ class Window(QMainWindow):
         menu.aboutToShow.connect(self.fill_menus)
 
     def fill_menus(self) -> None:
-        _fill(
-            self.recent_runs,
-            {
-                ", ".join(names): lambda n=names: self.open_runs(list(map(Path, n)))
-                for names in self._recent("runs")
-            },
-        )
-        _fill(
-            self.recent_rigs,
-            {name: lambda n=name: self._use_rig(Path(n)) for (name,) in self._recent("rigs")},
-        )
-        attach = self.live.open_link
-        _fill(
-            self.running,
-            {
-                str(k.folder): lambda k=k: attach("Attaching", lambda _: k)
-                for k in links.running_recordings()
-            },
-        )
+        runs = {
+            ", ".join(names): partial(self.open_runs, [Path(name) for name in names])
+            for names in self._recent("runs")
+        }
+        rigs = {name: partial(self._use_rig, Path(name)) for (name,) in self._recent("rigs")}
+        tests = {
+            str(link.folder): partial(self._attach, link) for link in links.running_recordings()
+        }
+        _fill(self.recent_runs, runs)
+        _fill(self.recent_rigs, rigs)
+        _fill(self.running, tests)
+
+    def _attach(self, link: links.RecorderLink) -> None:
+        self.live.open_link("Attaching", lambda _: link)
 
     def _recent(self, kind: str) -> list[list[str]]:
-        return [
-            entry.split("\t")
-            for entry in str(self._settings.value(f"recent/{kind}", "")).splitlines()
-        ]
+        """The settings keep a line for each entry, with tabs between the paths of pooled runs."""
+        lines = str(self._settings.value(f"recent/{kind}", "")).splitlines()
+        return [line.split("\t") for line in lines]
 
     def _remember(self, kind: str, paths: list[Path]) -> None:
-        entries = [
-            "\t".join(str(path.resolve()) for path in paths),
-            *map("\t".join, self._recent(kind)),
-        ]
-        self._settings.setValue(f"recent/{kind}", "\n".join(list(dict.fromkeys(entries))[:RECENT]))
+        latest = [str(path.resolve()) for path in paths]
+        others = [entry for entry in self._recent(kind) if entry != latest]
+        lines = ["\t".join(entry) for entry in [latest, *others][:RECENT]]
+        self._settings.setValue(f"recent/{kind}", "\n".join(lines))
 
-    def _remembered_fields(self) -> dict[str, Any]:
+    def _remembered_fields(self) -> dict[str, QLineEdit]:
         setup = self.live.setup
         return {
             "folder": setup.folder.edit,
@@ -113,16 +105,20 @@ class Window(QMainWindow):
 
     def _restore(self, rig: Path | None) -> None:
         self.resize(1340, 690)
-        setup, settings = self.live.setup, self._settings
-        setup.rig.path, setup.programme.path = (rig, None) if rig else simulated_files()
+        setup = self.live.setup
+        settings = self._settings
+        if rig:
+            setup.rig.path = rig
+        else:
+            setup.rig.path, setup.programme.path = simulated_files()
         documents = QStandardPaths.writableLocation(
             QStandardPaths.StandardLocation.DocumentsLocation
         )
         setup.folder.path = Path(documents) / "sealrig"
         for name, field in self._remembered_fields().items():
             field.setText(str(settings.value(name, field.text())))
-        restorers: dict[str, Any] = {"geometry": self.restoreGeometry}
-        restorers |= {
+        restorers: dict[str, Any] = {
+            "geometry": self.restoreGeometry,
             "live": self.live.splitter.restoreState,
             "review": self.review.splitter.restoreState,
         }
@@ -141,8 +137,9 @@ class Window(QMainWindow):
             self._settings.setValue(f"layout/{name}", value)
         for name, field in self._remembered_fields().items():
             self._settings.setValue(name, field.text())
-        for rig in filter(None, (self.review.rig.path, self.live.setup.rig.path)):
-            self._remember("rigs", [rig])
+        for rig in (self.review.rig.path, self.live.setup.rig.path):
+            if rig is not None:
+                self._remember("rigs", [rig])
         self._settings.sync()
         super().closeEvent(event)
 
@@ -153,10 +150,12 @@ class Window(QMainWindow):
         paths = sorted(
             Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
         )
-        runs = [path for path in paths if path.suffix.lower() != ".toml"]
+        rigs = [path for path in paths if path.suffix.lower() == ".toml"]
+        runs = [path for path in paths if path not in rigs]
+        # The tab is changed first, as a rig file goes to the tab that is showing.
         if runs:
             self.tabs.setCurrentWidget(self.review)
-        for rig in (path for path in paths if path not in runs):
+        for rig in rigs:
             self._use_rig(rig)
         if runs:
             self.open_runs(runs)
@@ -194,8 +193,9 @@ class Window(QMainWindow):
             self.live.open_link("Opening the replay", lambda _: ReplayLink(run, rig, pace))
 
     def _use_review(self, review: Review) -> None:
-        self.table.review = self.model.review = review
-        self.table.outdate()
+        self.table.review = review
+        self.model.review = review
+        self.table.mark_outdated()
 
     def _show_summary(self, summary: str) -> None:
         """A recording and its alarms show from the other tabs, and in the task bar."""
@@ -203,10 +203,10 @@ class Window(QMainWindow):
         self.setWindowTitle(f"{summary} – sealrig" if summary else "sealrig")
 
 
-def _fill(menu: QMenu, entries: dict[str, Any]) -> None:
+def _fill(menu: QMenu, entries: Mapping[str, Callable[[], None]]) -> None:
     menu.clear()
     menu.setEnabled(bool(entries))
     for text, action in entries.items():
-        menu.addAction(text.replace("&", "&&")).triggered.connect(
-            lambda _=False, action=action: action()
-        )
+        # Qt would take a single & in a path for the mark of a shortcut.
+        item = menu.addAction(text.replace("&", "&&"))
+        item.triggered.connect(lambda _checked=False, action=action: action())

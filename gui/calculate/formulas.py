@@ -1,22 +1,21 @@
 """Friction from a coefficient table, and from the O-ring formula."""
 
-from typing import Any
-
 from PySide6.QtWidgets import QCheckBox
 
 import sealrig
-from gui.calculate.page import Page
+from gui.calculate.page import CalculatorPage, require
 from gui.widgets import TOML, PathField, choice, entry
 from sealrig.review.opened_runs import Review
 
 
-def require(values: dict[str, Any], *names: str) -> None:
-    for name in names:
-        if name not in values:
-            raise sealrig.InputError(f"Fill in the {name}.")
+def _plain_number(name: str, text: str, kind: type[float] | type[int]) -> float:
+    try:
+        return kind(text.replace(",", "."))
+    except ValueError:
+        raise sealrig.InputError(f'{name}: "{text}" must be a plain number.') from None
 
 
-class TablePage(Page):
+class TablePage(CalculatorPage):
     def __init__(self) -> None:
         self.review: Review | None = None
         super().__init__(
@@ -57,10 +56,10 @@ class TablePage(Page):
     def _show(self, result: sealrig.Calculation) -> None:
         doubt = ""
         if interval := result.friction_u95_N:
-            doubt = (
-                f" ± {interval:.0f} N (95 %)" if interval >= 10 else f" ± {interval:.2g} N (95 %)"
-            )
-        (low, high), (least, most) = result.c3_range, result.max_friction_range_N
+            rounded = f"{interval:.0f}" if interval >= 10 else f"{interval:.2g}"
+            doubt = f" ± {rounded} N (95 %)"
+        low, high = result.c3_range
+        least, most = result.max_friction_range_N
         details = [
             f"Fmax ranges from {least:.1f} to {most:.1f} N, for c3 = {low:.3g} to {high:.3g}.",
             f"In {result.operation} operation, c4 · Fc = "
@@ -72,7 +71,7 @@ class TablePage(Page):
         self.show_answer(headline, details, result.warnings)
 
 
-class ORingPage(Page):
+class ORingPage(CalculatorPage):
     def __init__(self) -> None:
         super().__init__(
             {
@@ -96,14 +95,8 @@ class ORingPage(Page):
         def job(_: object) -> sealrig.ORingFriction:
             require(values, "bore", "groove", "cord", "mu")
             for name, kind in (("mu", float), ("hardness", float), ("rings", int)):
-                try:
-                    values.update(
-                        {name: kind(values[name].replace(",", "."))} if name in values else {}
-                    )
-                except ValueError:
-                    raise sealrig.InputError(
-                        f'{name}: "{values[name]}" must be a plain number.'
-                    ) from None
+                if name in values:
+                    values[name] = _plain_number(name, values[name], kind)
             return sealrig.oring(**values)
 
         self.run(job, self._show)

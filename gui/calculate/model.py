@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QStackedWidget
 
 import sealrig
 from gui import theme
-from gui.calculate.formulas import require
-from gui.calculate.page import Page
+from gui.calculate.page import CalculatorPage, require
 from gui.tasks import Report
 from gui.widgets import TOML, PathField, button, choice, entry
 from sealrig.review.examples import example_model
@@ -18,22 +17,20 @@ from sealrig.review.plot_curves import comparison_curves, distribution_curves
 _PRESSURES = {"static_MPa": "static contact", "fluid_MPa": "fluid", "asperity_MPa": "asperities"}
 
 
-class ModelPage(Page):
+class ModelPage(CalculatorPage):
     def __init__(self) -> None:
         self.review: Review | None = None
-        self._distributions, self._comparison, self._stack = (
-            theme.Plots(),
-            theme.Plots(),
-            QStackedWidget(),
-        )
+        self._distributions = theme.Plots()
         self.pressures = self._distributions.add("Pressure (MPa)")
         self.film = self._distributions.add(
             "Film (µm)", "Along the lips, from the sealed side (mm)"
         )
         self.film.setXLink(self.pressures)
         self._distributions.legend(self.pressures, columns=3)
+        self._comparison = theme.Plots()
         self.curves = self._comparison.add("Friction (N)", "Speed (m/s)")
         self._comparison.legend(self.curves)
+        self._stack = QStackedWidget()
         self._stack.addWidget(self._distributions)
         self._stack.addWidget(self._comparison)
         self.compare = button("Compare with the run in Review", self._compare)
@@ -74,13 +71,15 @@ class ModelPage(Page):
         self.run(job, self._show)
 
     def _show(self, results: sealrig.EhlResults) -> None:
-        point, curves = results.summary, distribution_curves(results.distributions)
+        point = results.summary
+        curves = distribution_curves(results.distributions)
         for number, (name, title) in enumerate(_PRESSURES.items()):
             pen = pg.mkPen(theme.colour(number), width=2)
             self.pressures.plot(curves["x_mm"], curves[name], pen=pen, name=title, connect="finite")
         self.film.plot(
             curves["x_mm"], curves["film_um"], pen=pg.mkPen(theme.BLUE, width=2), connect="finite"
         )
+        # The film is far thicker at the ends of a lip, which would flatten the rest.
         self.film.setYRange(0, 6 * point["min_film_um"])
         self._stack.setCurrentWidget(self._distributions)
         details = [
@@ -97,7 +96,8 @@ class ModelPage(Page):
         )
 
     def _compare(self) -> None:
-        review, model = self.review, self._values()["model"]
+        review = self.review
+        model = self._values()["model"]
         if review is None:
             self.tasks.say("Open a run in Review first.", error=True)
         else:

@@ -5,42 +5,54 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
+import sealrig
 from gui.tasks import Report, TaskBar
 from gui.widgets import PathField, boxed, button, column, form, label, row
 
 FORM_WIDTH = 420
 
 
-class Page(QWidget):
-    """`fields` are keyed by the arguments of the function that the page calls."""
+def require(values: Mapping[str, Any], *names: str) -> None:
+    for name in names:
+        if name not in values:
+            raise sealrig.InputError(f"Fill in the {name}.")
+
+
+class CalculatorPage(QWidget):
+    """A calculator.
+
+    `fields` has a title and a widget for each argument of the function that the page calls.
+    `extras` go beside the Calculate button, and `below` goes under the answer.
+    """
 
     def __init__(
         self, fields: Mapping[str, tuple[str, QWidget]], *extras: Any, below: Any = None
     ) -> None:
         super().__init__()
         self.fields = {name: widget for name, (_, widget) in fields.items()}
-        self.tasks, self.go = TaskBar(), button("Calculate", self.calculate)
-        self.headline, self.details = (
-            label(wrap=True, size=18, bold=True),
-            label(wrap=True, size=11),
-        )
+        self.tasks = TaskBar()
+        self.go = button("Calculate", self.calculate)
+        self.headline = label(wrap=True, size=18, bold=True)
+        self.details = label(wrap=True, size=11)
         self.warnings = label(wrap=True, bold=True)
         for widget in self.fields.values():
             edit = widget.edit if isinstance(widget, PathField) else widget
             if isinstance(edit, QLineEdit):
                 edit.returnPressed.connect(self.calculate)
-                edit.textChanged.connect(self.outdate)
+                edit.textChanged.connect(self.mark_outdated)
             elif isinstance(edit, QComboBox):
-                edit.currentTextChanged.connect(self.outdate)
+                edit.currentTextChanged.connect(self.mark_outdated)
             elif isinstance(edit, QCheckBox):
-                edit.toggled.connect(self.outdate)
+                edit.toggled.connect(self.mark_outdated)
         inputs = boxed(column(form(dict(fields.values())), row(self.go, *extras), None))
         inputs.setFixedWidth(FORM_WIDTH)
         self._answer = boxed(column(self.headline, self.details, self.warnings, (below, 1)))
         self.show_answer("", ["Fill in the form, and press Calculate."], [])
-        self.setLayout(layout := row(inputs, (column(self.tasks, (self._answer, 1)), 1)))
+        outputs = column(self.tasks, (self._answer, 1))
+        layout = row(inputs, (outputs, 1))
         layout.setContentsMargins(10, 10, 10, 10)
         layout.setSpacing(20)
+        self.setLayout(layout)
 
     def values(self) -> dict[str, Any]:
         """The fields that are filled in."""
@@ -59,8 +71,8 @@ class Page(QWidget):
     def calculate(self) -> None:
         raise NotImplementedError
 
-    def outdate(self) -> None:
-        """An answer to other inputs must not look current."""
+    def mark_outdated(self) -> None:
+        """Grey the answer out, as it belongs to other inputs than those that are showing."""
         self._answer.setEnabled(False)
 
     def run(self, job: Callable[[Report], Any], show: Callable[[Any], None]) -> None:

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QGroupBox,
     QLineEdit,
-    QMessageBox,
     QTabWidget,
     QWidget,
 )
@@ -24,6 +23,7 @@ from gui.widgets import (
     button,
     choice,
     column,
+    confirmed,
     entry,
     form,
     label,
@@ -56,37 +56,46 @@ _GROUPS: dict[str, dict[str, tuple[str, str | tuple[str, ...]]]] = {
     },
 }
 _CALIBRATION = {"gain": "1", "offset": "0", "accuracy": "0.5 % reading"}
+_GRID_COLUMNS = {"Signal": 0, "Column": 4, "Unit": 2, "Gain": 2, "Offset": 2, "Accuracy": 3}
+"""Each title, and its share of the width."""
+_VISCOSITY_EXAMPLES = (("40 degC", "46 cSt"), ("100 degC", "6.8 cSt"))
 
 
 class RigDialog(QDialog):
+    """It offers to save to `path`, and asks before replacing any file but the `existing` one."""
+
     def __init__(self, parent: QWidget, rig: RigForm, path: Path, existing: Path | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Rig file")
-        self._rig, self._existing = rig, existing
+        self._rig = rig
+        self._existing = existing
         self.fields: dict[str, QLineEdit | QComboBox] = {}
-        self.target, self.tasks = PathField("Where to save the rig file", TOML), TaskBar()
+        self.tasks = TaskBar()
+        self.target = PathField("Where to save the rig file", TOML)
         self.target.path = path
         self.save = button("Save", self._save)
         self.tabs = QTabWidget()
         self.tabs.addTab(self._columns_page(), "Columns and calibration")
         self.tabs.addTab(self._bench_page(), "Bench, fluid and seal")
         ending = row(label("Save as"), (self.target, 1), self.save, button("Cancel", self.reject))
-        self.setLayout(layout := column((self.tabs, 1), self.tasks, ending))
+        layout = column((self.tabs, 1), self.tasks, ending)
         layout.setContentsMargins(8, 8, 8, 8)
+        self.setLayout(layout)
         self.resize(960, 600)
 
     def _field(self, name: str, example: str | tuple[str, ...], editable: bool = False) -> QWidget:
-        value = self._rig.get(name)
-        text = "; ".join(value) if isinstance(value, list) else "" if value is None else str(value)
+        text = _as_text(self._rig.get(name))
         if isinstance(example, str):
             self.fields[name] = entry(text, f"e.g. {example}" if example else "")
         else:
-            self.fields[name] = options = choice(example, editable)
+            options = choice(example, editable)
             options.setCurrentText(text)
+            self.fields[name] = options
         return self.fields[name]
 
     def _column_choice(self, role: str) -> QComboBox:
-        options, present = choice(["not in the file"]), self._rig.get(f"channels.{role}.column")
+        options = choice(["not in the file"])
+        present = self._rig.get(f"channels.{role}.column")
         for found in self._rig.columns:
             options.addItem(_heading(found), found["key"])
         if present is not None:
@@ -98,14 +107,14 @@ class RigDialog(QDialog):
 
     def _columns_page(self) -> QWidget:
         grid = QGridLayout()
-        for number, title in enumerate(("Signal", "Column", "Unit", "Gain", "Offset", "Accuracy")):
+        for number, (title, stretch) in enumerate(_GRID_COLUMNS.items()):
             grid.addWidget(label(title, bold=True), 0, number)
-            grid.setColumnStretch(number, (0, 4, 2, 2, 2, 3)[number])
+            grid.setColumnStretch(number, stretch)
         for line, (role, units) in enumerate(USUAL_UNITS.items(), start=1):
             cells = [
                 label(role),
                 self._column_choice(role),
-                self._field(f"channels.{role}.unit", ("", *units), True),
+                self._field(f"channels.{role}.unit", ("", *units), editable=True),
             ]
             cells += [
                 self._field(f"channels.{role}.{key}", hint) for key, hint in _CALIBRATION.items()
@@ -134,60 +143,71 @@ class RigDialog(QDialog):
         )
 
     def _bench_page(self) -> QWidget:
-        given = self._rig.get("fluid.viscosity") or ""
-        pairs = [*(given if isinstance(given, list) else [["", given]]), ["", ""]]
-        hints = (("40 degC", "46 cSt"), ("100 degC", "6.8 cSt"))
-        self._further_pairs = pairs[2:-1]
-        self.viscosity = [
-            [entry(text, f"e.g. {hint}") for text, hint in zip(*each, strict=True)]
-            for each in zip(pairs, hints, strict=False)
-        ]
-        boxes = []
+        boxes = {}
         for title, fields in _GROUPS.items():
             rows: dict[str, Any] = {
                 text: self._field(name, example) for name, (text, example) in fields.items()
             }
             if title == "Fluid":
-                for text, (at, value) in zip(("Viscosity", "and"), self.viscosity, strict=True):
-                    rows[text] = row(value, label("at"), at)
-            boxes.append(box := QGroupBox(title))
-            box.setLayout(form(rows))
+                rows |= self._viscosity_rows()
+            boxes[title] = QGroupBox(title)
+            boxes[title].setLayout(form(rows))
         note = label("Without a fluid and a seal there are forces, but no coefficients.")
-        return boxed(column(row((boxes[0], 1), (boxes[2], 1)), boxes[1], note, None), 8)
+        top = row((boxes["Bench"], 1), (boxes["Seal"], 1))
+        return boxed(column(top, boxes["Fluid"], note, None), 8)
+
+    def _viscosity_rows(self) -> dict[str, Any]:
+        """Two pairs of a temperature and a viscosity. Any further ones are kept, unseen."""
+        given = self._rig.get("fluid.viscosity") or ""
+        pairs = given if isinstance(given, list) else [["", given]]
+        self._further_pairs = pairs[2:]
+        self.viscosity = []
+        rows = {}
+        for number, title in enumerate(("Viscosity", "and")):
+            pair = pairs[number] if number < len(pairs) else ["", ""]
+            temperature, viscosity = (
+                entry(text, f"e.g. {example}")
+                for text, example in zip(pair, _VISCOSITY_EXAMPLES[number], strict=True)
+            )
+            self.viscosity.append((temperature, viscosity))
+            rows[title] = row(viscosity, label("at"), temperature)
+        return rows
 
     def _values(self) -> dict[str, Any]:
-        values: dict[str, Any] = {
-            name: field.text().strip()
-            if isinstance(field, QLineEdit)
-            else field.currentData()
-            if name.endswith("column")
-            else field.currentText().strip()
-            for name, field in self.fields.items()
-        }
-        values["seal.backup_widths"] = [
-            part.strip() for part in values["seal.backup_widths"].split(";") if part.strip()
-        ]
-        pairs = [
-            [at.text(), value.text()] for at, value in self.viscosity if value.text()
-        ] + self._further_pairs
-        return values | {"fluid.viscosity": pairs[0][1] if len(pairs) == 1 else pairs}
+        values: dict[str, Any] = {}
+        for name, field in self.fields.items():
+            if isinstance(field, QLineEdit):
+                values[name] = field.text().strip()
+            elif name.endswith("column"):
+                values[name] = field.currentData()
+            else:
+                values[name] = field.currentText().strip()
+        widths = values["seal.backup_widths"].split(";")
+        values["seal.backup_widths"] = [width.strip() for width in widths if width.strip()]
+        pairs = [[at.text(), value.text()] for at, value in self.viscosity if value.text()]
+        pairs += self._further_pairs
+        # A single viscosity is written without its temperature.
+        values["fluid.viscosity"] = pairs[0][1] if len(pairs) == 1 else pairs
+        return values
 
     def _save(self) -> None:
-        path, values = self.target.path, self._values()
+        path = self.target.path
         if path is None:
             self.tasks.say("Say where to save the rig file.", error=True)
-        elif (
-            path == self._existing
-            or not path.exists()
-            or QMessageBox.question(self, "Save", "Replace the file that is there?")
-            == QMessageBox.StandardButton.Yes
-        ):
-            self.tasks.run(
-                "Checking", lambda _: self._rig.save(values, path), lambda _: self.accept()
-            )
+            return
+        replaces_another = path != self._existing and path.exists()
+        if replaces_another and not confirmed(self, "Save", "Replace the file that is there?"):
+            return
+        values = self._values()
+        self.tasks.run("Checking", lambda _: self._rig.save(values, path), lambda _: self.accept())
+
+
+def _as_text(value: Any) -> str:
+    if value is None:
+        return ""
+    return "; ".join(value) if isinstance(value, list) else str(value)
 
 
 def _heading(found: dict[str, Any]) -> str:
-    return f"{found['number']}: {found['name']}".rstrip(": ") + (
-        f" [{found['unit']}]" if found["unit"] else ""
-    )
+    heading = f"{found['number']}: {found['name']}".rstrip(": ")
+    return f"{heading} [{found['unit']}]" if found["unit"] else heading

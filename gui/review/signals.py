@@ -9,7 +9,7 @@ from gui.live.charts import ROWS, add_rows, fit_range
 from sealrig.review.opened_runs import Review
 
 MOST_WINDOWS = 600
-KEY = (
+WINDOWS_KEY = (
     f"Windows: {theme.tinted('in a point', theme.GREEN)}, {theme.tinted('not in one', theme.PINK)}"
 )
 DOTS_BELOW = 150
@@ -20,7 +20,8 @@ class SignalPlots(theme.Plots):
     def __init__(self) -> None:
         super().__init__()
         self.signals = add_rows(self, "Time (s)")
-        self._top, friction = self.signals["p1"][0], self.signals["friction"][0]
+        self._top = self.signals["p1"][0]
+        friction = self.signals["friction"][0]
         for plot, _, _ in self.signals.values():
             plot.setMouseEnabled(x=True, y=False)
         self.windows = {
@@ -41,7 +42,8 @@ class SignalPlots(theme.Plots):
         return start, end
 
     def show_run(self, review: Review, run: int) -> None:
-        self._shown, duration = (review, run), review.duration(run)
+        self._shown = (review, run)
+        duration = review.duration(run)
         for plot, _, _ in self.signals.values():
             plot.setLimits(xMin=-0.01 * duration, xMax=1.01 * duration, minXRange=1e-5)
         self.zoom(0, duration)
@@ -51,6 +53,7 @@ class SignalPlots(theme.Plots):
         self._top.setXRange(start, end, padding=0.01)
 
     def show_region(self, visible: bool) -> None:
+        """Show or hide the range that can be dragged. It starts as the middle of the view."""
         start, end = self.span
         self.region.setRegion((0.6 * start + 0.4 * end, 0.4 * start + 0.6 * end))
         self.region.setVisible(visible)
@@ -77,6 +80,9 @@ class SignalPlots(theme.Plots):
                     **dots,
                 )
             fit_range(plot, shown)
+        self._draw_windows(review, run)
+
+    def _draw_windows(self, review: Review, run: int) -> None:
         windows = review.windows(run, *self.span, MOST_WINDOWS)
         for used, curve in self.windows.items():
             part = windows[windows["used"] == used]

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, QUrl, Signal
+from PySide6.QtCore import QModelIndex, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QCheckBox,
     QFileDialog,
     QLabel,
     QListWidget,
-    QMessageBox,
     QSplitter,
     QTabWidget,
     QWidget,
@@ -19,13 +18,26 @@ from PySide6.QtWidgets import (
 
 from gui import theme
 from gui.review.rig_dialog import RigDialog
-from gui.review.signals import KEY, SignalPlots
+from gui.review.signals import WINDOWS_KEY, SignalPlots
 from gui.tasks import TaskBar
-from gui.widgets import TOML, PathField, TableView, boxed, button, choice, column, entry, label, row
+from gui.widgets import (
+    TOML,
+    PathField,
+    TableView,
+    boxed,
+    button,
+    choice,
+    column,
+    confirmed,
+    entry,
+    label,
+    row,
+)
 from sealrig.review.opened_runs import Review, flags_in_words
 from sealrig.review.plot_curves import point_curves
 from sealrig.review.rig_form import RigForm
 
+# The columns that each table shows, and their headings.
 _FORCES = {"speed_m_s": "Speed (m/s)", "pressure_MPa": "p (MPa)", "friction_N": "Friction (N)"}
 STROKES = {
     "stroke": "Stroke",
@@ -64,36 +76,39 @@ class ReviewView(QWidget):
         super().__init__()
         self.review: Review | None = None
         self.files: list[Path] = []
-        self.tasks, self.signals, self.diagram = TaskBar(), SignalPlots(), theme.Plots()
-        self._plot = self.diagram.add("Friction coefficient μ", "Z")
-        self.diagram.legend(self._plot)
-        self.rig = PathField("The rig file; a recording has its own", TOML)
-        self.runs, self._pace = choice([]), choice(PACES)
+        self.tasks = TaskBar()
         self.headline = label(
             "Open a run, or drop one here: a log file, or a recording's folder.", bold=True
         )
-        self.strokes, self.points, self.fits, self.exclusions = (
-            TableView(),
-            TableView(),
-            TableView(),
-            TableView(),
-        )
-        self.warnings, self.tabs = QListWidget(), QTabWidget()
-        self.doubts = label(wrap=True)
-        self.reason, self.by_range = entry(hint="The reason"), QCheckBox("a range")
-        self.edit_rig, self.again = (
-            button("Edit rig…", self._edit_rig),
-            button("Analyse again", lambda: self.open(self.files)),
-        )
-        self.leave_out, self.put_back = (
-            button("Leave out", self._leave_out),
-            button("Put back", self._put_back),
-        )
-        self.export, self.replay = (
-            button("Export…", self._ask_export),
-            button("Replay", self._replay),
-        )
+
+        self.rig = PathField("The rig file; a recording has its own", TOML)
+        self.edit_rig = button("Edit rig…", self._edit_rig)
+        self.again = button("Analyse again", lambda: self.open(self.files))
+        self.export = button("Export…", self._ask_export)
+
+        self.signals = SignalPlots()
+        self.runs = choice([])
         self._whole = button("Whole run", self._show_run)
+        self.replay = button("Replay", self._replay)
+        self._pace = choice(PACES)
+
+        self.diagram = theme.Plots()
+        self._plot = self.diagram.add("Friction coefficient μ", "Z")
+        self.diagram.legend(self._plot)
+
+        self.tabs = QTabWidget()
+        self.warnings = QListWidget()
+        self.strokes = TableView()
+        self.points = TableView()
+        self.fits = TableView()
+        self.exclusions = TableView()
+        self.doubts = label(wrap=True)
+
+        self.by_range = QCheckBox("a range")
+        self.reason = entry(hint="The reason")
+        self.leave_out = button("Leave out", self._leave_out)
+        self.put_back = button("Put back", self._put_back)
+
         self._lay_out()
         self.runs.activated.connect(self._show_run)
         self.by_range.toggled.connect(self.signals.show_region)
@@ -128,7 +143,7 @@ class ReviewView(QWidget):
         zooming = row(
             self.runs,
             self._whole,
-            QLabel(f"Wheel to zoom. {KEY}"),
+            QLabel(f"Wheel to zoom. {WINDOWS_KEY}"),
             None,
             self.replay,
             self._pace,
@@ -141,8 +156,9 @@ class ReviewView(QWidget):
             button("Open recording…", self.ask_recording),
         )
         top = row(*opening, label("Rig"), (self.rig, 1), self.edit_rig, self.again, self.export)
-        self.setLayout(layout := column(top, self.tasks, self.headline, (self.splitter, 1)))
+        layout = column(top, self.tasks, self.headline, (self.splitter, 1))
         layout.setContentsMargins(6, 6, 6, 4)
+        self.setLayout(layout)
 
     def _enable(self) -> None:
         free = not self.tasks.busy
@@ -169,15 +185,17 @@ class ReviewView(QWidget):
     def open(self, files: Sequence[Path]) -> None:
         if self.tasks.busy:
             return
+        all_recordings = all(file.is_dir() for file in files)
         # Another run's rig file must not slip in for a recording's own.
-        if list(files) != self.files and all(file.is_dir() for file in files):
+        if list(files) != self.files and all_recordings:
             self.rig.path = None
-        self.files, rig = list(files), self.rig.path
+        self.files = list(files)
+        rig = self.rig.path
         if self.review is not None:
             self.headline.setText(
                 f"Still showing {', '.join(self.review.names)}, as analysed before."
             )
-        if rig is None and not all(file.is_dir() for file in files):
+        if rig is None and not all_recordings:
             self._edit_rig()
         else:
             self.tasks.run("Opening", lambda report: Review(files, rig, report), self._show)
@@ -197,15 +215,11 @@ class ReviewView(QWidget):
     def _show_results(self, _: object = None) -> None:
         if (review := self.review) is None:
             return
-        results, named = review.results, {"run": "Run"} if len(review.names) > 1 else {}
-        summary = results.summary
-        counts = ", ".join(f"{summary[name]} {name}" for name in ("strokes", "points", "fits"))
-        self.headline.setText(
-            f"{'SIMULATED · ' * summary['simulated']}{', '.join(review.names)[:80]} · "
-            f"{summary['test']} test · {counts}"
-        )
-        self.strokes.fill(results.strokes, named | STROKES, flags_in_words)
-        self.points.fill(results.points, named | POINTS, flags_in_words)
+        results = review.results
+        run_column = {"run": "Run"} if len(review.names) > 1 else {}
+        self.headline.setText(_headline(review))
+        self.strokes.fill(results.strokes, run_column | STROKES, flags_in_words)
+        self.points.fill(results.points, run_column | POINTS, flags_in_words)
         self.fits.fill(results.coefficients, FITS, flags_in_words)
         self.exclusions.fill(review.exclusions, EXCLUSIONS)
         self.doubts.clear()
@@ -226,22 +240,12 @@ class ReviewView(QWidget):
         self.show_point(int(points[0].data()))
 
     def show_point(self, point: int) -> None:
+        """Choose the strokes of a row of the points table, and zoom to them."""
         if self.review is None or self.tasks.busy:
             return
-        rows, model, selection = (
-            self.review.strokes_of(point),
-            self.strokes.model(),
-            QItemSelection(),
-        )
-        known = set(rows)
-        firsts, lasts = ([n for n in rows if n + side not in known] for side in (-1, 1))
-        for first, last in zip(firsts, lasts, strict=True):
-            selection.select(model.index(first, 0), model.index(last, model.columnCount() - 1))
-        self.strokes.selectionModel().select(
-            selection, QItemSelectionModel.SelectionFlag.ClearAndSelect
-        )
+        rows = self.review.strokes_of(point)
         self.tabs.setCurrentWidget(self.strokes)
-        self.strokes.scrollTo(model.index(rows[0], 0), self.strokes.ScrollHint.PositionAtTop)
+        self.strokes.choose_rows(rows)
         self._zoom_to(rows)
 
     def _zoom_to(self, rows: list[int]) -> None:
@@ -269,21 +273,28 @@ class ReviewView(QWidget):
             self.tasks.run("Fitting", lambda _: review.leave_out(spans, reason), self._show_results)
 
     def _put_back(self) -> None:
-        review, rows = self.review, self.exclusions.chosen_rows()
+        review = self.review
+        rows = self.exclusions.chosen_rows()
         if review and rows:
             self.tasks.run("Fitting", lambda _: review.put_back(rows), self._show_results)
 
     def _edit_rig(self) -> None:
-        run, rig = self.files[0] if self.files else None, self.rig.path
-        own = run / "rig.toml" if run and run.is_dir() else None
-        target = rig or (run.with_name(f"{run.stem}.toml") if run else Path("rig.toml").resolve())
+        run = self.files[0] if self.files else None
+        rig = self.rig.path
+        recordings_rig = run / "rig.toml" if run and run.is_dir() else None
+        if rig is not None:
+            target = rig
+        elif run is not None:
+            target = run.with_name(f"{run.stem}.toml")
+        else:
+            target = Path("rig.toml").resolve()
 
         def show(form: RigForm) -> None:
             self.dialog = RigDialog(self, form, target, rig)
             self.dialog.accepted.connect(self._rig_saved)
             self.dialog.open()
 
-        self.tasks.run("Reading the columns", lambda _: RigForm(rig or own, run), show)
+        self.tasks.run("Reading the columns", lambda _: RigForm(rig or recordings_rig, run), show)
 
     def _rig_saved(self) -> None:
         self.rig.path = self.dialog.target.path
@@ -298,16 +309,14 @@ class ReviewView(QWidget):
             )
 
     def _ask_export(self) -> None:
-        if (review := self.review) is None or not (
-            chosen := QFileDialog.getExistingDirectory(self, "A folder for the results")
-        ):
+        if (review := self.review) is None:
             return
-        out, question = Path(chosen), "Replace the results that are in this folder?"
+        chosen = QFileDialog.getExistingDirectory(self, "A folder for the results")
+        if not chosen:
+            return
+        out = Path(chosen)
         taken = (out / "report.html").exists()
-        if (
-            taken
-            and QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
-        ):
+        if taken and not confirmed(self, "Export", "Replace the results that are in this folder?"):
             return
 
         def done(command: str) -> None:
@@ -315,3 +324,12 @@ class ReviewView(QWidget):
             QDesktopServices.openUrl(QUrl.fromLocalFile(out / "report.html"))
 
         self.tasks.run("Writing the report", lambda _: review.export(out, taken), done)
+
+
+def _headline(review: Review) -> str:
+    summary = review.results.summary
+    counts = ", ".join(f"{summary[name]} {name}" for name in ("strokes", "points", "fits"))
+    parts = [", ".join(review.names)[:80], f"{summary['test']} test", counts]
+    if summary["simulated"]:
+        parts.insert(0, "SIMULATED")
+    return " · ".join(parts)

@@ -21,11 +21,12 @@ strokes = 4
 def simulated_files() -> tuple[Path, Path]:
     """A rig file and a programme for the simulated bench."""
     bench = SimulatedBench(stroke=0.1, sample_rate=1000.0)
-    texts = {"simulated-bench.toml": live_rig_text(bench), "quick-test.toml": _QUICK_TEST}
-    for name, text in texts.items():
-        if not (state_folder() / name).exists():
-            (state_folder() / name).write_bytes(text.encode())
-    rig, programme = (state_folder() / name for name in texts)
+    rig = state_folder() / "simulated-bench.toml"
+    programme = state_folder() / "quick-test.toml"
+    for path, text in ((rig, live_rig_text(bench)), (programme, _QUICK_TEST)):
+        # A file that is there may have been edited, or hold the sensors' zeros.
+        if not path.exists():
+            path.write_bytes(text.encode())
     return rig, programme
 
 

@@ -12,7 +12,7 @@ from analysis.points.curve_levels import with_levels
 from analysis.points.flags import Flag, has
 from analysis.points.levels import pressure_levels, temperature_levels
 from daq.arrays import Array
-from daq.units import ZERO_CELSIUS
+from daq.display_units import CELSIUS, MEGAPASCAL
 from sealrig.jobs.results import Results
 
 STRIBECK_AXES = ("Z", "Friction coefficient μ")
@@ -22,7 +22,7 @@ LIP_SPACING_MM = 0.2
 
 @dataclass(frozen=True)
 class PlotCurve:
-    """`kind` is "points", or the name of a fit. Curves of one `level` belong together."""
+    """`kind` is "points", "model", or a fit's name. Curves of one `level` belong together."""
 
     kind: str
     level: int
@@ -37,36 +37,36 @@ class PlotCurve:
 def point_curves(results: Results) -> list[PlotCurve]:
     """The Stribeck diagram, or friction over speed where there is no μ and Z."""
     evaluation = results._evaluation
-    points, table = evaluation.points, evaluation.coefficients
+    points = evaluation.points
     points = with_levels(main_direction(points[~has(points, Flag.OTHER_AGE)]), evaluation.tolerance)
-    stribeck = (points["z"] > 0).any()
-    axes, x, y = (STRIBECK_AXES, "z", "mu") if stribeck else (FORCE_AXES, "speed", "friction")
-    points, curves = points[points[x] > 0], []
+    if (points["z"] > 0).any():
+        axes = STRIBECK_AXES
+        x, y = "z", "mu"
+    else:
+        axes = FORCE_AXES
+        x, y = "speed", "friction"
+    points = points[points[x] > 0]
+    undrawn_fits = evaluation.coefficients
+    curves = []
     for number, (_, level) in enumerate(points.groupby(["temperature_level", "pressure_level"])):
-        label = f"{level['pressure'].mean() / 1e6:.3g} MPa"
+        label = MEGAPASCAL.text(level["pressure"].mean(), 3)
         if points["temperature_level"].nunique() > 1:
-            label += f", {level['temperature'].mean() - ZERO_CELSIUS:.0f} °C"
+            label += f", {CELSIUS.from_si(level['temperature'].mean()):.0f} °C"
+        rows = tuple(level.index)
         curves.append(
-            PlotCurve(
-                "points",
-                number,
-                label,
-                axes,
-                level[x].to_numpy(),
-                level[y].to_numpy(),
-                tuple(level.index),
-            )
+            PlotCurve("points", number, label, axes, level[x].to_numpy(), level[y].to_numpy(), rows)
         )
-        if not table.empty:
-            own = fits_of(level, table[table["direction"].isin(level["direction"])])
-            curves += _hyperbolas(own, number, label)
-            table = table.drop(index=own.index)
-    if not table.empty:
+        if not undrawn_fits.empty:
+            same_direction = undrawn_fits["direction"].isin(level["direction"])
+            own_fits = fits_of(level, undrawn_fits[same_direction])
+            curves += _hyperbolas(own_fits, number, label)
+            undrawn_fits = undrawn_fits.drop(index=own_fits.index)
+    if not undrawn_fits.empty:
         # Directions that ran at different pressures have `both` curves where no `both` point lies.
-        between = table[table["direction"] == "both"].groupby("pressure")
+        between = undrawn_fits[undrawn_fits["direction"] == "both"].groupby("pressure")
         first = max((curve.level for curve in curves), default=-1) + 1
-        for number, (pressure, rows) in enumerate(between, start=first):
-            curves += _hyperbolas(rows, number, f"{pressure / 1e6:.3g} MPa")
+        for number, (pressure, fits) in enumerate(between, start=first):
+            curves += _hyperbolas(fits, number, MEGAPASCAL.text(pressure, 3))
     return curves
 
 
@@ -78,33 +78,30 @@ def _hyperbolas(rows: pd.DataFrame, level: int, label: str) -> Iterator[PlotCurv
 
 def comparison_curves(table: pd.DataFrame) -> list[PlotCurve]:
     """Measured friction over speed, and the model's at the same points."""
-    table, curves = main_direction(table), []
+    table = main_direction(table)
+    curves = []
     levels = [
         temperature_levels(table["temperature_C"]),
         pressure_levels(table["pressure_MPa"] * 1e6),
     ]
     for number, (_, level) in enumerate(table.groupby([*levels, "direction"])):
         level = level.sort_values("speed_m_s")
-        label, speed = f"{level['pressure_MPa'].mean():.3g} MPa", level["speed_m_s"].to_numpy()
+        label = f"{level['pressure_MPa'].mean():.3g} MPa"
+        speed = level["speed_m_s"].to_numpy()
+        rows = tuple(level.index)
         for kind, name in (("points", "measured_N"), ("model", "ehl_N")):
-            curves.append(
-                PlotCurve(
-                    kind,
-                    number,
-                    label,
-                    FORCE_AXES,
-                    speed,
-                    level[name].to_numpy(float),
-                    tuple(level.index),
-                )
-            )
+            friction = level[name].to_numpy(float)
+            curves.append(PlotCurve(kind, number, label, FORCE_AXES, speed, friction, rows))
     return curves
 
 
 def distribution_curves(table: pd.DataFrame) -> dict[str, Array]:
     """The lips one after another, with a break between them."""
-    parts, start = [], 0.0
+    parts = []
+    start = 0.0
     for _, lip in table.groupby("lip"):
-        parts += [lip.assign(x_mm=lip["x_mm"] - lip["x_mm"].min() + start), lip[:1] * np.nan]
+        parts.append(lip.assign(x_mm=lip["x_mm"] - lip["x_mm"].min() + start))
+        # A row of NaN breaks the line.
+        parts.append(lip[:1] * np.nan)
         start += np.ptp(lip["x_mm"]) + LIP_SPACING_MM
     return {name: values.to_numpy(float) for name, values in pd.concat(parts).items()}

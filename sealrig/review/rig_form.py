@@ -19,6 +19,7 @@ from sealrig.api.inspect import inspect
 from sealrig.jobs.first_rig import column_key
 
 PREVIEW_ROWS = 50
+PREVIEW_COLUMNS = 60
 USUAL_UNITS = {role: kind.usual.split() for role, kind in ROLES.items()}
 _NUMBERS = ("gain", "offset", "count")
 
@@ -29,7 +30,9 @@ class RigForm:
     def __init__(self, rig: Path | None, run: Path | None) -> None:
         self._run = run
         self.columns: list[dict[str, Any]] = []
+        """Each column's number, name and unit, and the key by which a rig file names it."""
         self.preview: list[list[float]] = []
+        """The first values of each column."""
         with located(rig):
             try:
                 self._document: Any = tomlkit.parse(
@@ -38,58 +41,64 @@ class RigForm:
             except tomlkit.exceptions.TOMLKitError as error:
                 raise InputError(f"{error}. Mend it in a text editor.") from None
         if run is not None:
-            self._look_at(run, rig)
+            self._read_columns(run)
+            if rig is None:
+                self._guess_channels(run)
 
-    def _look_at(self, run: Path, rig: Path | None) -> None:
+    def _read_columns(self, run: Path) -> None:
         options = FileOptions.model_validate(self._document.unwrap().get("file", {}))
         with located(run):
             source = open_source(run, options)
-            firsts = [
-                next(source.read([index]), None) for index in range(min(len(source.columns), 60))
-            ]
-        self.preview = [
-            [] if rows is None else rows.values[0][:PREVIEW_ROWS].tolist() for rows in firsts
+            for index in range(min(len(source.columns), PREVIEW_COLUMNS)):
+                rows = next(source.read([index]), None)
+                self.preview.append([] if rows is None else rows.values[0][:PREVIEW_ROWS].tolist())
+        columns = [
+            {"number": number, "name": column.name, "unit": column.unit}
+            for number, column in enumerate(source.columns, start=1)
         ]
-        found = {
-            "columns": [
-                {"number": i + 1, "name": c.name, "unit": c.unit}
-                for i, c in enumerate(source.columns)
-            ]
-        }
-        self.columns = [column | {"key": column_key(found, column)} for column in found["columns"]]
-        if rig is None:
-            found = inspect(run)
-            for column in found["columns"]:
-                if column["role"] and not (column["role"] == "time" and found["own_time_base"]):
-                    self._put(f"channels.{column['role']}.column", column_key(found, column))
-                    self._put(f"channels.{column['role']}.unit", column["role_unit"])
+        self.columns = [
+            column | {"key": column_key({"columns": columns}, column)} for column in columns
+        ]
+
+    def _guess_channels(self, run: Path) -> None:
+        found = inspect(run)
+        for column in found["columns"]:
+            role = column["role"]
+            if not role or (role == "time" and found["own_time_base"]):
+                continue
+            self._put(f"channels.{role}.column", column_key(found, column))
+            self._put(f"channels.{role}.unit", column["role_unit"])
 
     def get(self, name: str) -> Any:
+        """A field's value, or None if the rig file lacks it."""
         value = self._document.unwrap()
         for key in name.split("."):
             value = value.get(key) if isinstance(value, dict) else None
         return value
 
     def _put(self, name: str, value: Any) -> None:
+        """Set a field, or remove it if the value is None. One that is unchanged keeps its look."""
         if value == self.get(name):
             return
         *path, last = name.split(".")
-        tables = [self._document]
-        for key in path:
-            if key not in tables[-1]:
-                tables[-1][key] = tomlkit.inline_table() if len(tables) > 1 else tomlkit.table()
-            tables.append(tables[-1][key])
+        table = self._document
+        for depth, key in enumerate(path):
+            if key not in table:
+                table[key] = tomlkit.table() if depth == 0 else tomlkit.inline_table()
+            table = table[key]
         if value is None:
-            del tables[-1][last]
+            del table[last]
         else:
-            tables[-1][last] = value
+            table[last] = value
 
     def save(self, fields: Mapping[str, Any], path: Path) -> None:
         """Blank fields and channels with no column are removed. Nothing invalid is saved."""
         for name, value in fields.items():
             if value and name.endswith(_NUMBERS) and isinstance(value, str):
+                number_type = int if name.endswith("count") else float
+                # What is no number stays text, and the rig file's own check then names it.
                 with suppress(ValueError):
-                    value = (int if name.endswith("count") else float)(value.replace(",", "."))
+                    value = number_type(value.replace(",", "."))
             self._put(name, None if value in ("", []) else value)
         for role in ROLES:
             if not any(self.get(f"channels.{role}.{key}") for key in ("column", "value", "rate")):
@@ -99,6 +108,7 @@ class RigForm:
         text = tomlkit.dumps(self._document)
         rig = parse_rig(text, path.parent)
         if self._run is not None:
+            # Reading one block shows whether the columns and units fit the run.
             next(RecordedRun(self._run, rig).blocks(), None)
         with located(path):
             if is_recording(path.parent) or (self._run and path.resolve() == self._run.resolve()):
