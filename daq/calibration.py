@@ -22,6 +22,7 @@ class Calibration:
     limits: tuple[float, float] | None = None
     """The sensor's range in SI, where the rig file gives it."""
     doubt: str | None = None
+    """A warning, where the file and the rig file disagree on the unit."""
 
     def __call__(self, raw: Array) -> Array:
         values = np.multiply(raw, self.scale, dtype=np.float64)
@@ -31,6 +32,7 @@ class Calibration:
 
 
 def calibration(rig: Rig, role: str, column: Column, channel: Channel | None = None) -> Calibration:
+    """The calibration of a column in this role. `channel` stands in for the rig file's own."""
     channel = channel or rig.channels[role]
     if column.is_clock and role == "time":
         return Calibration(1.0, 0.0, "s")
@@ -45,17 +47,19 @@ def calibration(rig: Rig, role: str, column: Column, channel: Channel | None = N
             raise InputError("leakage by mass needs the fluid's density. Add it under [fluid].")
         scale /= rig.fluid.density
     limits = channel.limits(role)
+    if limits is not None:
+        limits = (limits[0] - ambient, limits[1] - ambient)
     return Calibration(
-        (channel.gain or 1.0) * scale,
-        channel.offset * scale + to_si.shift - ambient,
-        unit,
-        limits and (limits[0] - ambient, limits[1] - ambient),
-        doubt,
+        scale=(channel.gain or 1.0) * scale,
+        shift=channel.offset * scale + to_si.shift - ambient,
+        unit=unit,
+        limits=limits,
+        doubt=doubt,
     )
 
 
 def fixed_readings(rig: Rig) -> dict[str, float]:
-    """The gauges that are read by eye."""
+    """The SI value of each gauge that is read by eye, and typed into the rig file."""
     return {
         role: parse_reading(role, channel.value)
         for role, channel in rig.channels.items()
@@ -64,6 +68,7 @@ def fixed_readings(rig: Rig) -> dict[str, float]:
 
 
 def _unit(role: str, channel: Channel, column: Column) -> tuple[str, str | None]:
+    """The unit of the channel's values, and a warning if it is in doubt."""
     stated = units.find_conversion(column.unit, quantity_kind(role, column.unit))
     if channel.unit is None:
         if stated is None:
@@ -75,7 +80,10 @@ def _unit(role: str, channel: Channel, column: Column) -> tuple[str, str | None]
         return column.unit, None
     typed = units.conversion(channel.unit, quantity_kind(role, channel.unit))
     if stated and stated.agrees_with(typed):
-        return column.unit if units.is_absolute_pressure(column.unit) else channel.unit, None
+        # "bara" agrees with "bar" in size, and also tells that the pressure is absolute.
+        if units.is_absolute_pressure(column.unit):
+            return column.unit, None
+        return channel.unit, None
     clash = f'the rig file says "{channel.unit}" but the file says "{column.unit}"'
     if channel.gain is None and (stated or units.is_unit(column.unit)):
         raise InputError(f"{clash}. Correct unit, or give the gain that converts the column.")

@@ -1,4 +1,4 @@
-"""Text as editors and spreadsheets save it."""
+"""Tells the encoding of text, as editors, loggers and spreadsheets save it."""
 
 import codecs
 import re
@@ -24,7 +24,9 @@ def detect_encoding(head: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:400:2], head[1:400:2]
+    # Without a mark, UTF-16 shows by the zero in every second byte.
+    even = head[0:400:2]
+    odd = head[1:400:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
             return encoding
@@ -38,9 +40,13 @@ def detect_encoding(head: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    """A header is too little text for a statistical guess, but the pages' bytes differ in use."""
+    """The Windows code page of text that is no Unicode: Chinese, Central or Western European.
+
+    A header is too little text for a statistical guess, so this looks for telltale bytes.
+    """
     foreign = b"\n".join(line for line in head.splitlines() if not line.isascii())
     runs = re.findall(rb"[\x80-\xff]+", foreign)
+    # Chinese characters are pairs of high bytes. Such a pair inside a Latin word is two accents.
     chinese = all(re.fullmatch(rb"([\xa1-\xf7][\xa1-\xfe])+", run) for run in runs)
     if chinese and not re.search(rb"[a-z][\xc0-\xff]{2}[a-z]", foreign):
         return "gb18030"
@@ -52,7 +58,9 @@ def _code_page(head: bytes) -> str:
 def other_readings(name: str) -> set[str]:
     """The name, and what its bytes would spell had the code page been guessed wrongly."""
     readings = {name}
-    for guessed, true in permutations(_CODE_PAGES, 2) if not name.isascii() else ():
+    if name.isascii():
+        return readings
+    for guessed, true in permutations(_CODE_PAGES, 2):
         with suppress(UnicodeError):
             readings.add(name.encode(guessed).decode(true))
     return readings

@@ -14,13 +14,16 @@ ZERO_CELSIUS = 273.15
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of quantity. `usual` units match in any letter case, as do the `aliases`."""
+    """A kind of quantity, such as length or pressure."""
 
     name: str
     si: str
     example: str
+    """A value with its unit, to show in error messages."""
     usual: str = ""
+    """The usual units, parted by spaces. They may be typed in any letter case."""
     aliases: tuple[tuple[str, str], ...] = ()
+    """Pairs of a spelling in lower case, and the unit that Pint knows it as."""
 
     @property
     def example_unit(self) -> str:
@@ -28,6 +31,7 @@ class Kind:
 
 
 def _aliases(**spellings: str) -> tuple[tuple[str, str], ...]:
+    """Each keyword is a unit, and its value the other spellings of it, parted by spaces."""
     return tuple((typed, unit) for unit, text in spellings.items() for typed in text.split())
 
 
@@ -86,6 +90,7 @@ EVERYDAY: dict[str, dict[str, float]] = {
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _UNIT_TEXT = re.compile(r"(1/)?([^\W\d]|[°%()*/ -]|\^-?\d(?![\d^*]))+")
+"""Pint is given only such text, as it would work out arithmetic like 9**9**9 without end."""
 
 
 @dataclass(frozen=True)
@@ -107,10 +112,16 @@ def _registry() -> Any:
 
 
 def _tidy(unit: str) -> str:
+    """The unit in the spelling that Pint reads."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip()
-    text = re.sub(r"(?<=Pa)[ .]?s$", "*s", text.replace("μ", "u"))
+    text = text.replace("μ", "u")
+    # "Pas", "Pa s" and "Pa.s" become "Pa*s".
+    text = re.sub(r"(?<=Pa)[ .]?s$", "*s", text)
+    # "deg C" and "bar (g)" lose their space.
     text = re.sub(r"(?i)^(°|deg) (?=[cf]$)| (?=\([ag]\)$)", r"\1", text)
-    return re.sub(r"(?<=[a-zA-Z])([23])\b", r"^\1", re.sub("[·⋅]", "*", text).replace("**", "^"))
+    text = re.sub("[·⋅]", "*", text).replace("**", "^")
+    # "mm2" becomes "mm^2".
+    return re.sub(r"(?<=[a-zA-Z])([23])\b", r"^\1", text)
 
 
 @cache
@@ -121,21 +132,27 @@ def find_conversion(unit: str, kind: Kind) -> Conversion | None:
     text = spellings.get(text.lower(), text)
     if any(text in sizes for sizes in EVERYDAY.values()):
         size = EVERYDAY.get(kind.si, {}).get(text)
-        return None if size is None else Conversion(float(size), ZERO_CELSIUS * (text == "degC"))
+        if size is None:
+            return None
+        return Conversion(float(size), ZERO_CELSIUS if text == "degC" else 0.0)
     return by_pint(text, kind) if _UNIT_TEXT.fullmatch(text) else None
 
 
 def by_pint(text: str, kind: Kind) -> Conversion | None:
+    """The conversion that Pint gives for 0 and 1 of the unit, as typed or in lower case."""
     for candidate in (text, text.lower()):
         try:
             zero, one = (_registry().Quantity(x, candidate).m_as(kind.si) for x in (0.0, 1.0))
         except Exception:  # Pint's parser raises many kinds of error on odd text.
             continue
-        return Conversion(round(one - zero, 12) if zero else one, zero)
+        # For a temperature scale, the difference of two large numbers has a rounding error.
+        scale = round(one - zero, 12) if zero else one
+        return Conversion(scale, zero)
     return None
 
 
 def conversion(unit: str, kind: Kind) -> Conversion:
+    """From `unit` to SI. It is an error if that is no unit of this kind."""
     found = find_conversion(unit, kind)
     if found is None:
         raise InputError(
@@ -146,9 +163,9 @@ def conversion(unit: str, kind: Kind) -> Conversion:
 
 def is_unit(text: str) -> bool:
     """Whether a heading's bracket holds a unit, as in "p1 (V)", and not a remark: "p1 (cap)"."""
-    return text.lower() in ("counts", "bits", "lsb", "mv/v", "v/v") or any(
-        find_conversion(text, kind) for kind in _SIGNAL_KINDS
-    )
+    if text.lower() in ("counts", "bits", "lsb", "mv/v", "v/v"):
+        return True
+    return any(find_conversion(text, kind) for kind in _SIGNAL_KINDS)
 
 
 def is_absolute_pressure(unit: str) -> bool:

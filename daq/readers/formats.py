@@ -1,4 +1,8 @@
-"""Chooses the reader for a file by what it holds. Readers are loaded only when needed."""
+"""Chooses the reader for a file by its first bytes. Readers are loaded only when needed.
+
+To add a format, write a `Source` in a module of its own, test for it in `open_file`, and add its
+ending to `SUFFIXES`.
+"""
 
 import re
 from pathlib import Path
@@ -37,9 +41,7 @@ def open_file(path: Path, options: FileOptions) -> Source:
         from daq.readers.tdms.reader import TdmsSource
 
         return TdmsSource(path)
-    if re.match(rb"MATLAB \d\.\d MAT-file|\x89HDF", start) or (
-        start and path.suffix.lower() == ".mat"
-    ):
+    if _is_matlab(path, start):
         from daq.readers.mat import MatSource
 
         return MatSource(path)
@@ -51,6 +53,7 @@ def open_file(path: Path, options: FileOptions) -> Source:
         from daq.readers.workbook import open_workbook
 
         return open_workbook(path, options)
+    # Without its zeros, the start of a UTF-16 file reads as ASCII.
     if b"LabVIEW Measurement" in start.replace(b"\0", b""):
         from daq.readers.lvm import LvmSource
 
@@ -58,3 +61,10 @@ def open_file(path: Path, options: FileOptions) -> Source:
     from daq.readers.text.delimited import TextSource
 
     return TextSource(opener, options)
+
+
+def _is_matlab(path: Path, start: bytes) -> bool:
+    if re.match(rb"MATLAB \d\.\d MAT-file|\x89HDF", start):
+        return True
+    # The oldest version of the format has no mark, and shows only by its ending.
+    return len(start) > 0 and path.suffix.lower() == ".mat"

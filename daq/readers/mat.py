@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -16,23 +16,38 @@ from daq.readers.source import BLOCK_ROWS, Column, Rows, Source, check_column_co
 DEEPEST_STRUCT = 6
 _NOT_SIGNALS = (b"char", b"cell", b"datetime", b"duration", b"string", b"table", b"timetable")
 
-Signal = tuple[Column, Any, int]
-"""A column, the vector or matrix that holds it, and its place in a matrix."""
+
+class _MatColumn(NamedTuple):
+    column: Column
+    variable: Any
+    """The vector or matrix that holds it, as a numpy array or an HDF5 dataset."""
+    place: int
+    """Which of a matrix's signals it is. They run along the matrix's longer side."""
+
+    def values(self, rows: slice) -> Array:
+        if self.variable.ndim == 1:
+            values = self.variable[rows]
+        elif self.variable.shape[0] >= self.variable.shape[1]:
+            values = self.variable[rows, self.place]
+        else:
+            values = self.variable[self.place, rows]
+        return np.asarray(values, dtype=float)
 
 
 class MatSource(Source):
     def __init__(self, path: Path) -> None:
         super().__init__("MATLAB")
-        self._path, self._loaded = path, None
+        self._path = path
+        self._loaded: dict[str, Any] | None = None
         with self._open() as variables:
             self.simulated = "simulated" in variables and bool(np.any(variables["simulated"]))
             signals = list(_signals(variables))
-            self._lengths: list[int] = [max(values.shape) for _, values, _ in signals]
+            self._lengths: list[int] = [max(signal.variable.shape) for signal in signals]
         if not signals:
             raise InputError(
                 "the file holds no numeric vectors. Save each signal as a vector, not in a table."
             )
-        self.columns = [column for column, _, _ in signals]
+        self.columns = [signal.column for signal in signals]
 
     @contextmanager
     def _open(self) -> Iterator[Mapping[str, Any]]:
@@ -41,8 +56,9 @@ class MatSource(Source):
                 with h5py.File(self._path, "r") as file:
                     yield file
             else:
-                self._loaded = self._loaded or loadmat(self._path, simplify_cells=True)
-                yield self._loaded or {}
+                if self._loaded is None:
+                    self._loaded = dict(loadmat(self._path, simplify_cells=True))
+                yield self._loaded
         except InputError:
             raise
         except Exception as error:  # SciPy raises many kinds of error on a damaged file.
@@ -57,18 +73,10 @@ class MatSource(Source):
             signals = list(_signals(variables))
             for start in range(0, length, BLOCK_ROWS):
                 rows = slice(start, min(start + BLOCK_ROWS, length))
-                yield Rows([_part(signals[i], rows) for i in indices], None, rows.stop / length)
+                yield Rows([signals[i].values(rows) for i in indices], None, rows.stop / length)
 
 
-def _part(signal: Signal, rows: slice) -> Array:
-    _, values, place = signal
-    if values.ndim == 1:
-        return np.asarray(values[rows], dtype=float)
-    tall = values.shape[0] >= values.shape[1]
-    return np.asarray(values[rows, place] if tall else values[place, rows], dtype=float)
-
-
-def _signals(variables: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[Signal]:
+def _signals(variables: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[_MatColumn]:
     """Vectors by their names, matrix columns as "name:2", and struct fields as "struct/name"."""
     for name in variables:
         # An HDF5 link or dataset may point into other files, which are not ours to open.
@@ -84,7 +92,7 @@ def _signals(variables: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterat
             check_column_count(count)
             for place in range(count):
                 label = f"{name}:{place + 1}" if count > 1 else name
-                yield Column(label, group="/".join(path)), value, place
+                yield _MatColumn(Column(label, group="/".join(path)), value, place)
 
 
 def _is_numeric(value: Any) -> bool:

@@ -23,7 +23,8 @@ _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 class ParquetSource(Source):
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__("Parquet")
-        self._path, self._options = path, options
+        self._path = path
+        self._options = options
         with self._open() as file:
             schema = file.schema_arrow
             check_column_count(len(schema))
@@ -56,6 +57,7 @@ class ParquetSource(Source):
                 yield Rows(values, None, done / file.metadata.num_rows)
 
     def _numbers(self, column: Any, clock: Clock | None, origins: dict[str, int]) -> Array:
+        """`origins` keeps the first time stamp in each unit, from which later blocks count too."""
         kind = column.type
         if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
             # Nanoseconds since 1970 are too many for a float to hold exactly.

@@ -11,7 +11,9 @@ from daq.encoding import other_readings
 from daq.errors import InputError, nearest
 
 SIMULATED_MARK = "SIMULATED"
+"""A text file with this word above its data holds no measurements."""
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""The first bytes of an xlsx file and of an xls file."""
 BLOCK_ROWS = 1 << 17
 MOST_COLUMNS = 2000
 _UNIT_SUFFIX = re.compile(r"(.*?\S)\s*(?:\[([^\]]*)\]|\(((?:[^()]|\(\w\))*)\))", re.DOTALL)
@@ -27,11 +29,13 @@ class Column:
 
     @classmethod
     def from_heading(cls, heading: str, unit: str = "", group: str = "") -> "Column":
-        """Split "p1 [bar]" or "p1 (bar)" into its name and unit."""
+        """Split "p1 [bar]" or "p1 (bar)" into its name and unit. A given `unit` comes first."""
         match = _UNIT_SUFFIX.fullmatch(heading.strip())
         if match is None:
             return cls(heading.strip(), unit.strip(), group)
-        return cls(match[1], unit.strip() or (match[2] or match[3] or "").strip(), group)
+        name, in_brackets, in_parentheses = match.groups(default="")
+        heading_unit = (in_brackets or in_parentheses).strip()
+        return cls(name, unit.strip() or heading_unit, group)
 
     @property
     def full_name(self) -> str:
@@ -50,7 +54,11 @@ class Rows:
 
 
 class Source(ABC):
-    """A recorded file, read in blocks."""
+    """A recorded file, read in blocks.
+
+    A reader sets `columns` and implements `read`. It overrides `time_base` only if the file's
+    columns can differ in their instants. daq.readers.formats chooses the reader for a file.
+    """
 
     columns: list[Column]
     simulated: bool = False
@@ -59,6 +67,7 @@ class Source(ABC):
 
     def __init__(self, kind: str) -> None:
         self.notes: list[str] = []
+        """Warnings for the user, such as that some lines were left out."""
         self.details = {"format": kind}
         """What was understood of the file, to show to the user."""
 
@@ -67,6 +76,7 @@ class Source(ABC):
             self.notes.append(text)
 
     def has_own_time(self, index: int) -> bool:
+        """Whether `read` gives this column's instants, so that it needs no time column."""
         return self.keeps_time
 
     def time_base(self, index: int) -> Hashable:
@@ -106,6 +116,7 @@ def find_column(columns: Sequence[Column], wanted: int | str) -> int:
 
 
 def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
+    """The columns of that name. Unit and exact spelling count only to choose among several."""
     asked = Column.from_heading(wanted)
     matches = [
         index
@@ -114,8 +125,11 @@ def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
     ]
     # "p [V]" and "p [bar]", or "t" and "T", may stand side by side.
     if asked.unit:
-        matches = [i for i in matches if columns[i].unit == asked.unit] or matches
-    return [i for i in matches if columns[i].name == asked.name] or matches
+        same_unit = [index for index in matches if columns[index].unit == asked.unit]
+        if same_unit:
+            matches = same_unit
+    same_spelling = [index for index in matches if columns[index].name == asked.name]
+    return same_spelling or matches
 
 
 def fold(name: str) -> str:

@@ -14,13 +14,18 @@ from daq.arrays import Array
 from daq.encoding import read_text
 from daq.errors import InputError, located, nearest
 from daq.readers.source import WORKBOOK_MARKS, Column, fold
-from daq.readers.text.layout import filled_width, header_columns, is_unit_row
+from daq.readers.text.layout import filled_width, header_columns, is_unit_row, padded
 from daq.readers.text.numbers import detect_decimal, looks_missing, to_number
 from daq.rig.file_options import FileOptions
+
+Record = tuple[int, list[str]]
+"""A row's line in the file, and its fields."""
 
 
 @dataclass(frozen=True)
 class TypedTable:
+    """Columns are asked for by name, in any letter case. One that is absent gives None."""
+
     columns: list[Column]
     rows: list[list[str]]
     lines: list[int]
@@ -74,6 +79,7 @@ class TypedTable:
         found = {}
         for index, column in enumerate(self.columns):
             if match := re.fullmatch(pattern, column.name, re.IGNORECASE):
+                # An underscore stands for "per", as in m_s, but for "times" in Pa_s.
                 suffix = re.sub(r"(?i)(?<=pa)[_ ](?=s$)", "*", match[1] or "")
                 suffix = re.sub(r"[\s_]+", "/", suffix)
                 if not suffix or units.find_conversion(suffix, kind):
@@ -86,6 +92,7 @@ class TypedTable:
         )
 
     def required(self, name: str, kind: units.Kind) -> Array:
+        """The column in SI. It is an error if there is none, or if the table has no rows."""
         values = self.quantity(name, kind)
         if values is None or len(values) == 0:
             raise InputError(
@@ -99,7 +106,8 @@ class TypedTable:
         chosen = self._only(name, list(found))
         if chosen is None:
             return None
-        unit, heading = found[chosen], self.columns[chosen].name
+        unit = found[chosen]
+        heading = self.columns[chosen].name
         with located(f'column "{heading}"'):
             if not unit:
                 raise InputError(f'it has no unit. Head it like "{name} [{kind.example_unit}]".')
@@ -116,13 +124,40 @@ def read_typed(path: Path, key: str, decimal: str | None = None) -> TypedTable:
     if start in WORKBOOK_MARKS:
         from daq.readers.workbook import sheet_text
 
-        return parse_typed(sheet_text(path, FileOptions())[0], key, ".")
+        text, _, _ = sheet_text(path, FileOptions())
+        return parse_typed(text, key, ".")
     return parse_typed(read_text(path), key, decimal)
 
 
 def parse_typed(text: str, key: str, decimal: str | None = None) -> TypedTable:
     if not text.strip():
         raise InputError("the file is empty. It needs a header and one row for each entry.")
+    separator, records = _from_header_on(text, key)
+    (_, names), *body = records
+    width = filled_width(names)
+    unit_row: list[str] = []
+    if body and is_unit_row(body[0][1]):
+        _, unit_row = body.pop(0)
+    # Tables that were pasted together repeat the header.
+    body = [(line, fields) for line, fields in body if fields != names]
+    for line, fields in body:
+        if filled_width(fields) > width:
+            raise InputError(
+                f"line {line} has {filled_width(fields)} fields, and the header has {width}. "
+                "Head every column, and quote any field that holds the separator."
+            )
+    rows = [padded(fields, width) for _, fields in body]
+    decimal = decimal or detect_decimal((field for row in rows for field in row), separator)
+    lines = [line for line, _ in body]
+    return TypedTable(header_columns(names, unit_row), rows, lines, decimal or ".")
+
+
+def _from_header_on(text: str, key: str) -> tuple[str, list[Record]]:
+    """The separator, and the rows from the header on.
+
+    Each separator is tried. The header is the widest row that names `key`, and of several such
+    the first.
+    """
     readings = {separator: _records(text, separator) for separator in "\t;,|"}
     headers = [
         (filled_width(fields), -position, separator)
@@ -135,27 +170,15 @@ def parse_typed(text: str, key: str, decimal: str | None = None) -> TypedTable:
             f'no header names a column "{key}". Head the columns, and separate them by commas, '
             "semicolons or tabs."
         )
-    width, position, separator = max(headers)
-    (_, names), *body = readings[separator][-position:] if position else readings[separator]
-    unit_row = body.pop(0)[1] if body and is_unit_row(body[0][1]) else []
-    body = [(line, fields) for line, fields in body if fields != names]
-    for line, fields in body:
-        if filled_width(fields) > width:
-            raise InputError(
-                f"line {line} has {filled_width(fields)} fields, and the header has {width}. "
-                "Head every column, and quote any field that holds the separator."
-            )
-    rows = [(fields + [""] * width)[:width] for _, fields in body]
-    decimal = decimal or detect_decimal((field for row in rows for field in row), separator)
-    lines = [line for line, _ in body]
-    return TypedTable(header_columns(names, unit_row), rows, lines, decimal or ".")
+    _, negated_position, separator = max(headers)
+    return separator, readings[separator][-negated_position:]
 
 
-def _records(text: str, separator: str) -> list[tuple[int, list[str]]]:
-    """Each row with its line number, without blank rows and one-cell comments."""
+def _records(text: str, separator: str) -> list[Record]:
+    """The rows that are neither blank nor comments."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         records = [(reader.line_num, [field.strip() for field in row]) for row in reader]
     except csv.Error:
         return []
-    return [(n, row) for n, row in records if any(row) and not re.match(r"#(\s|$)", row[0])]
+    return [(line, row) for line, row in records if any(row) and not re.match(r"#(\s|$)", row[0])]

@@ -7,7 +7,7 @@ import re
 import zipfile
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
@@ -19,6 +19,7 @@ from daq.rig.file_options import FileOptions
 
 LARGEST_UNPACKED = 1 << 30
 MOST_CELLS = 40_000_000
+_SAMPLED_ROWS = 5000
 _CELL_ADDRESS = re.compile(rb'c r="([A-Z]+)(\d+)"')
 
 
@@ -37,7 +38,7 @@ def open_workbook(path: Path, options: FileOptions) -> TextSource:
 
 
 def sheet_text(path: Path, options: FileOptions) -> tuple[str, str, list[str]]:
-    """A sheet as tab-separated text with decimal points; its name; the other filled sheets."""
+    """A sheet as text with tabs and decimal points, its name, and those of other filled sheets."""
     try:
         _check_size(path)
         with path.open("rb") as file:
@@ -49,15 +50,17 @@ def sheet_text(path: Path, options: FileOptions) -> tuple[str, str, list[str]]:
         raise InputError(
             f"this is no workbook that can be read ({error}). Save it as xlsx."
         ) from None
-    texts = (cell.strip() for row in rows[:5000] for cell in row if isinstance(cell, str))
+    sample = rows[:_SAMPLED_ROWS]
+    texts = (cell.strip() for row in sample for cell in row if isinstance(cell, str))
     decimal = options.decimal or detect_decimal(texts, "\t") or "."
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    stamped = {i for row in rows[:5000] for i, cell in enumerate(row) if type(cell) is datetime}
+    stamped = {i for row in sample for i, cell in enumerate(row) if type(cell) is datetime}
     writer.writerows(
         [_as_text(cell, decimal, i in stamped) for i, cell in enumerate(row)] for row in rows
     )
-    return text.getvalue(), name, [n for n, sheet in sheets.items() if sheet.height and n != name]
+    others = [other for other, sheet in sheets.items() if sheet.height and other != name]
+    return text.getvalue(), name, others
 
 
 def _choose(heights: dict[str, int], wanted: str | None) -> str:
@@ -83,7 +86,10 @@ def _as_text(cell: Any, decimal: str, among_stamps: bool) -> Any:
 
 
 def _check_size(path: Path) -> None:
-    """A sheet is unpacked into a full grid, however few of its cells are filled."""
+    """Refuse a workbook that would fill the memory.
+
+    A sheet is unpacked into a full grid, however few of its cells are filled.
+    """
     if not zipfile.is_zipfile(path):
         return
     with zipfile.ZipFile(path) as archive:
@@ -93,14 +99,11 @@ def _check_size(path: Path) -> None:
                 f"this workbook unpacks to {unpacked >> 20} MB, over the limit of "
                 f"{LARGEST_UNPACKED >> 20} MB. Save the sheet as CSV."
             )
-        for name in (name for name in archive.namelist() if "worksheets/" in name):
-            columns = rows = 0
+        for name in archive.namelist():
+            if "worksheets/" not in name:
+                continue
             with archive.open(name) as sheet:
-                while part := sheet.read(1 << 22) + sheet.readline(64):
-                    if addresses := _CELL_ADDRESS.findall(part):
-                        letters = {letters for letters, _ in addresses}
-                        columns = max(columns, *map(_column_number, letters))
-                        rows = max(rows, int(addresses[-1][1]))
+                rows, columns = _grid_size(sheet)
             check_column_count(columns)
             if columns * rows > MOST_CELLS:
                 raise InputError(
@@ -109,5 +112,22 @@ def _check_size(path: Path) -> None:
                 )
 
 
+def _grid_size(sheet: IO[bytes]) -> tuple[int, int]:
+    """The last row and column that any cell in a sheet's XML has as its address."""
+    rows = 0
+    columns = 0
+    while part := sheet.read(1 << 22) + sheet.readline(64):
+        if addresses := _CELL_ADDRESS.findall(part):
+            column_names = {letters for letters, _ in addresses}
+            columns = max(columns, *map(_column_number, column_names))
+            _, last_row = addresses[-1]
+            rows = max(rows, int(last_row))
+    return rows, columns
+
+
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+    """Column A is 1, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number

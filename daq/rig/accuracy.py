@@ -13,7 +13,12 @@ from daq.errors import InputError
 RECTANGULAR = math.sqrt(3)
 """A limit that an error stays within is this many standard uncertainties."""
 
-_PERCENT = re.compile(r"(?i)(.+%)\s*(?:of\s+)?(?:(fso?|f\.s\.|full scale|span)|(reading|rdg))?")
+_PERCENT = re.compile(
+    r"(?i)(?P<share>.+%)\s*(?:of\s+)?"
+    r"(?:(?P<of_full_scale>fso?|f\.s\.|full scale|span)|(?P<of_reading>reading|rdg))?"
+)
+_PLUS = re.compile(r"(?<![eE])\+|(?<=[a-zA-Z][eE])\+")
+"""A plus sign between two terms, as opposed to the one in 1e+3."""
 
 Limits = tuple[float, float]
 
@@ -45,7 +50,7 @@ class SensorErrors:
 
 @dataclass(frozen=True)
 class Corrections:
-    """What a certificate says must be added to each of some rising readings. All in SI."""
+    """The `amounts` that a certificate says to add to the `readings`, which are sorted. In SI."""
 
     readings: tuple[float, ...]
     amounts: tuple[float, ...]
@@ -57,20 +62,21 @@ class Corrections:
 def parse_accuracy(text: str, kind: units.Kind, limits: Limits | None, coverage: float) -> Accuracy:
     """Read a sum of terms such as "0.1 % FS + 0.2 % reading + 5 N"."""
     fixed = gain = 0.0
-    for term in re.split(r"(?<![eE])\+|(?<=[a-zA-Z][eE])\+", _without_plus_minus(text)):
+    for term in _PLUS.split(_without_plus_minus(text)):
         percent = _PERCENT.fullmatch(term.strip())
         if percent is None:
             number, unit = units.split_quantity(term, kind)
             fixed += abs(number) * units.conversion(unit, kind).scale
-        elif percent[3]:
-            gain += abs(units.parse(percent[1], units.FRACTION))
-        elif percent[2]:
+        elif percent["of_reading"]:
+            gain += abs(units.parse(percent["share"], units.FRACTION))
+        elif percent["of_full_scale"]:
             if limits is None:
                 example = f'["0 {kind.example_unit}", "{kind.example}"]'
                 raise InputError(f'"% FS" needs the sensor\'s range. Add range = {example} or so.')
-            fixed += abs(units.parse(percent[1], units.FRACTION)) * full_scale(limits)
+            fixed += abs(units.parse(percent["share"], units.FRACTION)) * full_scale(limits)
         else:
-            raise InputError(f'say of what: "{percent[1]} FS" or "{percent[1]} reading".')
+            share = percent["share"]
+            raise InputError(f'say of what: "{share} FS" or "{share} reading".')
     return Accuracy(fixed / coverage, gain / coverage)
 
 
@@ -89,7 +95,7 @@ def parse_span_error(text: str) -> float:
     percent = _PERCENT.fullmatch(_without_plus_minus(text).strip())
     if percent is None:
         raise InputError(f'"{text}" is no share. Give it like "0.1 %".')
-    return abs(units.parse(percent[1], units.FRACTION))
+    return abs(units.parse(percent["share"], units.FRACTION))
 
 
 def full_scale(limits: Limits) -> float:

@@ -28,8 +28,11 @@ ROLES = {
     "temperature": units.TEMPERATURE,
     "leakage": units.VOLUME,
 }
+"""The channels that the analysis knows, and the kind of quantity that each measures."""
 FORCE_ROLES = ("p1", "p2", "load")
+"""The channels from which the friction force is worked out."""
 LARGEST_CORRECTION = 0.05
+"""A certificate may correct a reading by this share of the span. More suggests a wrong unit."""
 LONGEST_DELAY = 10.0
 
 _ERROR_KEYS = ("accuracy", "zero_error", "span_error", "nonlinearity", "hysteresis", "certificate")
@@ -56,7 +59,7 @@ class Certificate(TomlTable):
 
 
 class Channel(TomlTable):
-    """value = raw · gain + offset, in `unit`."""
+    """One signal. Its value, in `unit`, is the raw number times `gain`, plus `offset`."""
 
     column: Annotated[int | str, PlainValidator(_column)] | None = None
     time: Annotated[int | str, PlainValidator(_column)] | None = None
@@ -104,6 +107,7 @@ class Channel(TomlTable):
         return self
 
     def limits(self, role: str) -> tuple[float, float] | None:
+        """The ends of the sensor's range in SI, if the rig file gives it."""
         if self.range is None:
             return None
         return parse_reading(role, self.range[0]), parse_reading(role, self.range[1])
@@ -113,15 +117,19 @@ class Channel(TomlTable):
         return any(getattr(self, key) is not None for key in _ERROR_KEYS)
 
     def errors(self, role: str) -> SensorErrors:
-        kind, limits = ROLES[role], self.limits(role)
+        """The sensor's standard uncertainties. An error that is not stated is zero."""
+        kind = ROLES[role]
+        limits = self.limits(role)
         overall = Accuracy()
         if self.accuracy is not None:
             with located("accuracy"):
                 overall = parse_accuracy(self.accuracy, kind, limits, self.coverage)
         if self.certificate is not None:
-            text, coverage = self.certificate.uncertainty, self.certificate.coverage
+            certificate = self.certificate
             with located("certificate.uncertainty"):
-                overall = parse_accuracy(text, kind, limits, coverage)
+                overall = parse_accuracy(
+                    certificate.uncertainty, kind, limits, certificate.coverage
+                )
         with located("span_error"):
             span = parse_span_error(self.span_error) if self.span_error else 0.0
 
@@ -140,7 +148,7 @@ class Channel(TomlTable):
         )
 
     def corrections(self, role: str) -> Corrections | None:
-        """From the certificate's points, if it has any."""
+        """The corrections that the certificate's points give, or None if there are no points."""
         if self.certificate is None or not self.certificate.points:
             return None
         with located("certificate.points"):
@@ -171,6 +179,7 @@ def quantity_kind(role: str, unit: str) -> units.Kind:
 
 
 def parse_reading(role: str, text: str) -> float:
+    """The SI value of a reading such as "8 MPa" for a channel in this role."""
     _, unit = units.split_quantity(text, ROLES[role])
     return units.parse(text, quantity_kind(role, unit))
 
@@ -194,6 +203,7 @@ def _check_role(role: str, channel: Channel) -> None:
             raise InputError(f"only p1, p2 and load take {key}. State this sensor's accuracy.")
     if role == "time" and channel.delay:
         raise InputError("time has no delay. Give it to the channel that is late.")
+    # These raise for a figure that cannot be read, which is better told now than after a test.
     channel.errors(role)
     channel.corrections(role)
 
@@ -214,6 +224,7 @@ def _check_roles(channels: dict[str, Channel]) -> dict[str, Channel]:
             _check_role(name, channel)
         if channel.column is not None:
             other = used.setdefault(channel.column, name)
+            # One sensor may serve both chambers, where they are joined.
             if other != name and {other, name} != {"p1", "p2"}:
                 raise InputError(f"{other} and {name} read the same column. Correct one of them.")
     if "position" not in channels:

@@ -18,7 +18,7 @@ SetTemperature = Annotated[float, signed(units.TEMPERATURE)]
 
 
 class AnalogOutput(TomlTable, Generic[Quantity]):
-    """set-point = raw · gain + offset, in `unit`."""
+    """An output whose set-point, in `unit`, is the raw signal times `gain`, plus `offset`."""
 
     line: str
     unit: str
@@ -50,24 +50,27 @@ class Outputs(TomlTable):
         if len(set(lines)) < len(lines) or any(len(line.split()) != 1 for line in lines):
             raise InputError("each output needs a line of its own, named without spaces.")
         for name, kind in SET_POINTS.items():
-            if output := getattr(self, name):
-                with located(name):
-                    units.conversion(output.unit, kind)
-                    if output.gain == 0:
-                        raise InputError("gain must not be 0.")
+            output = getattr(self, name)
+            if output is None:
+                continue
+            with located(name):
+                units.conversion(output.unit, kind)
+                if output.gain == 0:
+                    raise InputError("gain must not be 0.")
         return self
 
 
 class Control(TomlTable):
+    """Who reverses the stroke. If sealrig does, it rests for `dwell` s at each of `positions`."""
+
     reversal: Annotated[Literal["bench", "sealrig"], Word] = "bench"
     positions: tuple[Position, Position] | None = None
     dwell: Annotated[float, signed(units.TIME)] = 0.3
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.reversal == "sealrig" and not (
-            self.positions and self.positions[0] < self.positions[1]
-        ):
+        has_positions = self.positions is not None and self.positions[0] < self.positions[1]
+        if self.reversal == "sealrig" and not has_positions:
             raise InputError(
                 'give the two places to reverse at, as positions = ["10 mm", "190 mm"].'
             )
@@ -75,6 +78,8 @@ class Control(TomlTable):
 
 
 class Band(TomlTable, Generic[Quantity]):
+    """The readings past which the user is warned, and past which the test is stopped."""
+
     warn_above: Quantity | None = None
     stop_above: Quantity | None = None
     warn_below: Quantity | None = None
@@ -82,6 +87,8 @@ class Band(TomlTable, Generic[Quantity]):
 
 
 class Delay(TomlTable):
+    """The seconds that a trouble may last before a warning, and before the test is stopped."""
+
     warn_after: Duration | None = None
     stop_after: Duration | None = None
 

@@ -56,6 +56,7 @@ class Fluid(TomlTable):
 
     @property
     def follows_temperature(self) -> bool:
+        """Whether the viscosity is known at several temperatures, and so at any."""
         return len(self.viscosity) > 1
 
     @model_validator(mode="after")
@@ -71,7 +72,9 @@ class Fluid(TomlTable):
         return self
 
     def _dynamic(self, viscosity: Viscosity) -> float:
-        return viscosity.value * ((self.density or np.nan) if viscosity.kinematic else 1.0)
+        if viscosity.kinematic:
+            return viscosity.value * (self.density or np.nan)
+        return viscosity.value
 
     def dynamic_viscosity(self, temperature: ArrayLike) -> Array:
         """Pa·s at ambient pressure and `temperature` in K; NaN where that cannot be told."""
@@ -85,9 +88,14 @@ class Fluid(TomlTable):
 
 
 def walther(kelvin: Array, known_kelvin: Array, known_cst: Array) -> Array:
-    """Kinematic viscosity in cSt by ASTM D341: log log Z is a straight line over log T."""
+    """Kinematic viscosity in cSt by ASTM D341: log log Z is a straight line over log T.
+
+    Z is the viscosity plus 0.7 cSt, and a further term that matters only for thin fluids.
+    """
     z = known_cst + 0.7 + np.exp(-1.47 - 1.84 * known_cst - 0.51 * known_cst**2)
-    x, y = np.log10(known_kelvin), np.log10(np.log10(z))
+    x = np.log10(known_kelvin)
+    y = np.log10(np.log10(z))
+    # The line goes through the two known points around each temperature, or the nearest two.
     piece = np.clip(np.searchsorted(known_kelvin, kelvin) - 1, 0, len(x) - 2)
     slope = np.diff(y)[piece] / np.diff(x)[piece]
     with np.errstate(all="ignore"):

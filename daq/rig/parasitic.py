@@ -24,16 +24,20 @@ class ParasiticFriction:
 
 
 def _force_table(data: Any) -> ForceTable:
+    """Read one force, which then holds at any pressure, or pairs of a pressure and a force."""
     pairs = data if isinstance(data, list) else [["0 Pa", data]]
     if not pairs or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
         raise InputError('give "40 N", or pairs such as [["4 MPa", "40 N"], ["16 MPa", "90 N"]].')
-    table = sorted((units.parse(p, units.PRESSURE), units.parse(f, units.FORCE)) for p, f in pairs)
+    table = sorted(
+        (units.parse(pressure, units.PRESSURE), units.parse(force, units.FORCE))
+        for pressure, force in pairs
+    )
     if any(force < 0 for _, force in table):
         raise InputError("friction opposes the motion. Give it as a positive force.")
     return tuple(table)
 
 
-class _Part(TomlTable):
+class _PartTable(TomlTable):
     name: str = ""
     force: Annotated[ForceTable, PlainValidator(_force_table)] = ()
     extend: Annotated[ForceTable, PlainValidator(_force_table)] = ()
@@ -53,7 +57,7 @@ def parse_parasitic_friction(data: Any) -> tuple[ParasiticFriction, ...]:
     if not tables or not all(isinstance(table, dict) for table in tables):
         force = _force_table(data)
         return (ParasiticFriction(force, force),)
-    parts = [validate(table, _Part) for table in tables]
+    parts = [validate(table, _PartTable) for table in tables]
     return tuple(
         ParasiticFriction(part.extend or part.force, part.retract or part.force, part.pressure)
         for part in parts

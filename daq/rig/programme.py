@@ -51,6 +51,7 @@ class Programme:
     steps: tuple[Step, ...]
     tolerance: float = 0.05
     text: str = ""
+    """The file as it was typed."""
 
 
 class _Settling(TomlTable):
@@ -72,11 +73,19 @@ class _Endurance(_Settling):
             raise InputError(
                 'it never ends. Give distance, cycles, duration or until = "running-in".'
             )
-        aims = (self.cycles and 2 * self.cycles, self.distance, self.duration)
-        condition = (self.pressure, self.speed, self.temperature)
-        return [
-            Step("endurance", *condition, self.settle, self.settle_strokes, *aims, bool(self.until))
-        ]
+        step = Step(
+            test="endurance",
+            pressure=self.pressure,
+            speed=self.speed,
+            temperature=self.temperature,
+            settle=self.settle,
+            settle_strokes=self.settle_strokes,
+            strokes=None if self.cycles is None else 2 * self.cycles,
+            distance=self.distance,
+            duration=self.duration,
+            until_run_in=self.until is not None,
+        )
+        return [step]
 
 
 class _Grid(_Settling):
@@ -93,27 +102,30 @@ class _Grid(_Settling):
             )
         return [
             Step(
-                "characteristic",
-                pressure,
-                speed,
-                temperature,
-                self.settle,
-                self.settle_strokes,
-                self.strokes,
+                test="characteristic",
+                pressure=pressure,
+                speed=speed,
+                temperature=temperature,
+                settle=self.settle,
+                settle_strokes=self.settle_strokes,
+                strokes=self.strokes,
             )
             for temperature, pressure, speed in product(temperatures, self.pressures, self.speeds)
         ]
 
 
 def _steps(table: Any) -> list[Step]:
+    """The steps of one [[step]] table: one for endurance, and one for each point of a grid."""
     kind = str(table.get("kind")).strip().lower() if isinstance(table, dict) else None
     if kind not in ("endurance", "grid"):
         raise InputError('it needs kind = "endurance" or kind = "grid".')
     keys = {key: value for key, value in table.items() if key != "kind"}
-    return (validate(keys, _Grid) if kind == "grid" else validate(keys, _Endurance)).steps()
+    if kind == "grid":
+        return validate(keys, _Grid).steps()
+    return validate(keys, _Endurance).steps()
 
 
-class _File(TomlTable):
+class _ProgrammeFile(TomlTable):
     format_version: int = Field(default=PROGRAMME_FORMAT_VERSION, ge=1)
     name: str = ""
     tolerance: Annotated[Fraction, Field(le=0.5)] = 0.05
@@ -121,10 +133,9 @@ class _File(TomlTable):
 
 
 def parse_programme(text: str) -> Programme:
-    file = parse_toml(text, _File, PROGRAMME_FORMAT_VERSION)
-    return Programme(
-        file.name, tuple(step for steps in file.step for step in steps), file.tolerance, text
-    )
+    file = parse_toml(text, _ProgrammeFile, PROGRAMME_FORMAT_VERSION)
+    steps = tuple(step for steps_of_table in file.step for step in steps_of_table)
+    return Programme(file.name, steps, file.tolerance, text)
 
 
 def load_programme(path: Path) -> Programme:

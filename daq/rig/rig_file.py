@@ -34,6 +34,8 @@ Tolerance = Annotated[float, signed(units.LENGTH), Field(ge=0)]
 
 
 class Bench(TomlTable):
+    """The [bench] table: the sizes and the moving mass of the test cylinder."""
+
     kind: Annotated[Literal["cylinder", "through-rod", "housing"], Word]
     bore: Length | None = None
     rod: Length | None = None
@@ -69,12 +71,15 @@ class Bench(TomlTable):
         """The keys that the area under pressure `role` is made of."""
         if self.kind == "housing":
             return ()
-        return ("bore",) if (self.kind, role) == ("cylinder", "p1") else ("bore", "rod")
+        if self.kind == "cylinder" and role == "p1":
+            return ("bore",)
+        return ("bore", "rod")
 
     def area(self, role: str) -> float:
-        """A1 for "p1" and A2 for "p2", in m²."""
+        """The area in m² that the pressure acts on: A1 for "p1", and A2 for "p2"."""
         keys = self.diameters_for(role)
-        bore, rod = ((getattr(self, key) or 0.0) if key in keys else 0.0 for key in ("bore", "rod"))
+        bore = self.bore if self.bore and "bore" in keys else 0.0
+        rod = self.rod if self.rod and "rod" in keys else 0.0
         return math.pi / 4 * (bore**2 - rod**2)
 
     def tolerance(self, key: str) -> float:
@@ -98,11 +103,14 @@ class Settings(TomlTable):
 
 
 def _check_source(table: dict[str, Any]) -> dict[str, Any]:
+    """The table is checked now, but kept as typed: the source is made only for live work."""
     split_table(table)
     return table
 
 
 class Rig(TomlTable):
+    """A whole rig file. docs/rig-file.md says what each key means."""
+
     format_version: int = Field(default=RIG_FORMAT_VERSION, ge=1)
     name: str = ""
     simulated: bool = False
@@ -123,27 +131,22 @@ class Rig(TomlTable):
     @field_validator("channels", mode="before")
     @classmethod
     def _show_channel_form(cls, data: Any) -> Any:
-        for role, channel in data.items() if isinstance(data, dict) else ():
+        if not isinstance(data, dict):
+            return data
+        for role, channel in data.items():
             if not isinstance(channel, dict):
                 raise InputError(f'write {role} = {{ column = "name", unit = "..." }}.')
         return data
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        needs = [
-            (key, f"the area that channels.{role} acts on")
-            for role in ("p1", "p2")
-            if role in self.channels
-            for key in self.bench.diameters_for(role)
-        ]
+        for role in ("p1", "p2"):
+            if role in self.channels:
+                for key in self.bench.diameters_for(role):
+                    self._require_diameter(key, f"the area that channels.{role} acts on")
         if self.seal:
-            needs.append((self._sliding_key, f"the {self.seal_position} seal's sliding diameter"))
-        for key, purpose in needs:
-            if getattr(self.bench, key) is None:
-                raise InputError(
-                    f"bench.{key} is missing, so {purpose} is unknown. "
-                    f'Add it under [bench], such as {key} = "{63 if key == "bore" else 36} mm".'
-                )
+            purpose = f"the {self.seal_position} seal's sliding diameter"
+            self._require_diameter(self._sliding_key, purpose)
         for part in self.bench.parasitic_friction:
             if part.pressure in ("p1", "p2") and part.pressure not in self.channels:
                 raise InputError(
@@ -153,6 +156,14 @@ class Rig(TomlTable):
         if self.control.reversal == "sealrig" and self.outputs.speed is None:
             raise InputError('reversal = "sealrig" needs a speed output. Add it under [outputs].')
         return self
+
+    def _require_diameter(self, key: str, purpose: str) -> None:
+        if getattr(self.bench, key) is None:
+            example = "63 mm" if key == "bore" else "36 mm"
+            raise InputError(
+                f"bench.{key} is missing, so {purpose} is unknown. "
+                f'Add it under [bench], such as {key} = "{example}".'
+            )
 
     @property
     def text(self) -> str:
@@ -172,15 +183,19 @@ class Rig(TomlTable):
 
     @property
     def seal_position(self) -> str:
-        usual = "rod" if self.bench.kind == "housing" else "piston"
-        return (self.seal and self.seal.position) or usual
+        """Whether the seal under test is a "piston" or a "rod" seal."""
+        if self.seal and self.seal.position:
+            return self.seal.position
+        return "rod" if self.bench.kind == "housing" else "piston"
 
     @property
     def seal_pressure_weights(self) -> tuple[float, float]:
         """The pressure across the seal is the first times p1, plus the second times p2."""
         if self.bench.kind == "housing":
             return 1.0, 0.0
-        return (1.0, -1.0) if self.seal_position == "piston" else (0.0, 1.0)
+        if self.seal_position == "piston":
+            return 1.0, -1.0
+        return 0.0, 1.0
 
     @property
     def _sliding_key(self) -> str:
@@ -193,8 +208,10 @@ class Rig(TomlTable):
 
 
 def parse_rig(text: str, folder: Path = Path()) -> Rig:
+    """The files that the text names are looked for in `folder`."""
     rig = parse_toml(text, Rig, RIG_FORMAT_VERSION)
-    rig._text, rig._folder = text, folder
+    rig._text = text
+    rig._folder = folder
     return rig
 
 

@@ -12,6 +12,7 @@ from daq.errors import InputError
 from daq.toml_files import Length, Pressure, TomlTable, Word, positive
 
 Z_SCALES = {"u-ring": 1e7, "o-ring": 1e7, "o-ring-backup": 1e9}
+"""For each kind of seal, the factor that brings the duty parameter Z to a handy size."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,9 @@ def _leakage_limit(text: Any) -> LeakageLimit:
     if per not in ("", "cycle", "m2", "m^2", "m²"):
         raise InputError('give it like "0.01 ml/cycle", "0.2 ml/m^2", or "50 ml" in all.')
     volume = units.parse_positive(amount, units.VOLUME)
-    return LeakageLimit(volume, "cycle" if per == "cycle" else "area" if per else "test")
+    if not per:
+        return LeakageLimit(volume, "test")
+    return LeakageLimit(volume, "cycle" if per == "cycle" else "area")
 
 
 def o_ring_width(cord: float, backup_widths: Sequence[float] = ()) -> float:
@@ -74,5 +77,7 @@ class Seal(TomlTable):
 
     @property
     def contact_width(self) -> float:
-        """b in m."""
-        return self.width or o_ring_width(self.cord or 0.0, self.backup_widths or ())
+        """The width b over which the seal touches the sliding surface, in m."""
+        if self.width is not None:
+            return self.width
+        return o_ring_width(self.cord or 0.0, self.backup_widths or ())

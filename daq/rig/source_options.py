@@ -21,10 +21,14 @@ _KEYS_BY_TYPE = {
     "rtd": {"wires", "resistance"},
     "encoder": {"pulse_length"},
 }
-_NEEDED = {"voltage": "terminals", "bridge": "excitation", "thermocouple": "thermocouple"}
-_NEEDED |= {"rtd": "wires", "encoder": "pulse_length"}
-_EXAMPLES = {"terminals": '"differential"', "excitation": '"5 V"', "thermocouple": '"K"'}
-_EXAMPLES |= {"wires": "4", "pulse_length": '"20 um"'}
+_NEEDED_BY_TYPE = {
+    "voltage": ("terminals", '"differential"'),
+    "bridge": ("excitation", '"5 V"'),
+    "thermocouple": ("thermocouple", '"K"'),
+    "rtd": ("wires", "4"),
+    "encoder": ("pulse_length", '"20 um"'),
+}
+"""The key that must be given, and an example. The driver's own default for it is often wrong."""
 
 
 class NiInput(TomlTable):
@@ -47,9 +51,10 @@ class NiInput(TomlTable):
     def _check(self) -> Self:
         if foreign := self.model_fields_set - _KEYS_BY_TYPE[self.type] - {"type"}:
             raise InputError(f"{min(foreign)} does not apply to a {self.type} input. Remove it.")
-        # The driver's own defaults for these are often wrong, and then the readings are too.
-        if (needed := _NEEDED.get(self.type)) and getattr(self, needed) is None:
-            raise InputError(f"a {self.type} input needs {needed} = {_EXAMPLES[needed]} or so.")
+        if self.type in _NEEDED_BY_TYPE:
+            key, example = _NEEDED_BY_TYPE[self.type]
+            if getattr(self, key) is None:
+                raise InputError(f"a {self.type} input needs {key} = {example} or so.")
         return self
 
 
@@ -87,7 +92,7 @@ class SerialOptions(TomlTable):
 
 
 def parse_fault(text: Any) -> Fault:
-    """A fault like "unplug@10s" or "garbage@10s+2s"."""
+    """Read a simulated fault such as "garbage@10s+2s": its kind, start and perhaps length."""
     kind, _, timing = str(text).partition("@")
     if kind not in KINDS or not timing:
         raise InputError(

@@ -23,16 +23,20 @@ _GRADES = (
 )
 
 
-def _grades_for(diameter: float) -> tuple[int, int, int]:
+def _grades_for(diameter: float) -> tuple[int, int]:
+    """IT8 and IT9 in µm, for a diameter in m. Beyond the table, its last row holds."""
     row = bisect_left(_GRADES, round(diameter * 1e3, 6), key=lambda grades: grades[0])
-    return _GRADES[min(row, len(_GRADES) - 1)]
+    _, it8, it9 = _GRADES[min(row, len(_GRADES) - 1)]
+    return it8, it9
 
 
 def usual_bore_tolerance(diameter: float) -> float:
-    """In m, that of a honed tube in H8."""
-    return _grades_for(diameter)[1] * 1e-6
+    """The tolerance in m of a honed tube in H8."""
+    it8, _ = _grades_for(diameter)
+    return it8 * 1e-6
 
 
 def usual_rod_tolerance(diameter: float) -> float:
-    """In m, that of a rod in h9. A rod in f7 lies within it too."""
-    return _grades_for(diameter)[2] * 1e-6
+    """The tolerance in m of a rod in h9. A rod in f7 lies within it too."""
+    _, it9 = _grades_for(diameter)
+    return it9 * 1e-6

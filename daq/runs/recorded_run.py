@@ -1,7 +1,8 @@
 """A recorded file seen through a rig file: calibrated blocks in SI units and gauge pressure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,28 +12,34 @@ from daq.errors import InputError, located
 from daq.rig.channels import FORCE_ROLES, ROLES, Channel
 from daq.rig.rig_file import Rig
 from daq.runs.opening import open_source
-from daq.runs.resampling import Follower, is_sparse
+from daq.runs.resampling import Resampler, is_sparse
+
+
+class _TimeColumn(NamedTuple):
+    column: int
+    to_seconds: Calibration
 
 
 class RecordedRun:
+    """`with_extras` also reads the rig file's channels that have no role in the analysis."""
+
     def __init__(self, path: Path, rig: Rig, with_extras: bool = False) -> None:
-        self._rig, self._with_extras = rig, with_extras
-        self.source = source = open_source(path, rig.file)
+        self._rig = rig
+        self._with_extras = with_extras
         self._indices: dict[str, int] = {}
-        self._time_columns: dict[str, tuple[int, Calibration]] = {}
+        self._time_columns: dict[str, _TimeColumn] = {}
+        self._rate: float | None = None
+        self.source = open_source(path, rig.file)
         self.calibrations: dict[str, Calibration] = {}
         self.progress = 0.0
+        """The share of the file that has been read."""
         for role, channel in rig.channels.items():
             if channel.column is not None and role != "time":
                 with located(f"channels.{role}"):
-                    self._connect(role, channel, source.find(channel.column))
-        clock = rig.channels.get("time")
-        self._rate = clock.rate if clock and not source.keeps_time else None
-        for role in self._indices if not source.keeps_time else ():
-            column = rig.channels[role].time or (clock and clock.column)
-            if column:
-                with located("channels.time"):
-                    self._connect_time(role, column, clock)
+                    self._connect(role, channel, self.source.find(channel.column))
+        if not self.source.keeps_time:
+            with located("channels.time"):
+                self._connect_times()
         self.empty_roles = list(self._indices)
         """The roles in whose columns no number has been met."""
 
@@ -41,19 +48,31 @@ class RecordedRun:
         return self.source.simulated or self._rig.simulated
 
     def _connect(self, role: str, channel: Channel, index: int) -> None:
+        column = self.source.columns[index]
         if role in ROLES:
+            to_si = calibration(self._rig, role, column)
             self._indices[role] = index
-            self.calibrations[role] = found = calibration(
-                self._rig, role, self.source.columns[index]
-            )
-            if found.doubt:
-                self.source.note(found.doubt)
+            self.calibrations[role] = to_si
+            if to_si.doubt:
+                self.source.note(to_si.doubt)
         elif self._with_extras:
-            unit = channel.unit or self.source.columns[index].unit
+            unit = channel.unit or column.unit
             self._indices[role] = index
             self.calibrations[role] = Calibration(channel.gain or 1.0, channel.offset, unit)
 
-    def _connect_time(self, role: str, column: int | str, clock: Channel | None) -> None:
+    def _connect_times(self) -> None:
+        """A channel's time column is the one that it names, or else the rig file's common one."""
+        common = self._rig.channels.get("time")
+        if common is not None:
+            self._rate = common.rate
+        for role in self._indices:
+            column = self._rig.channels[role].time
+            if column is None and common is not None:
+                column = common.column
+            if column is not None:
+                self._connect_time(role, column, common)
+
+    def _connect_time(self, role: str, column: int | str, common: Channel | None) -> None:
         source = self.source
         try:
             index = source.find(column)
@@ -62,12 +81,12 @@ class RecordedRun:
             if source.has_own_time(self._indices[role]):
                 return
             raise
-        if source.time_base(index) == source.time_base(self._indices[role]):
-            channel = clock if clock and clock.column else Channel(column=index + 1)
-            self._time_columns[role] = (
-                index,
-                calibration(self._rig, "time", source.columns[index], channel),
-            )
+        if source.time_base(index) != source.time_base(self._indices[role]):
+            return
+        # The common time column's unit and gain hold for the other time columns too.
+        channel = common if common and common.column else Channel(column=index + 1)
+        to_seconds = calibration(self._rig, "time", source.columns[index], channel)
+        self._time_columns[role] = _TimeColumn(index, to_seconds)
 
     def blocks(self) -> Iterator[Block]:
         return map(self.calibrated, self.raw_blocks())
@@ -76,54 +95,74 @@ class RecordedRun:
         return block | {role: to_si(block[role]) for role, to_si in self.calibrations.items()}
 
     def raw_blocks(self) -> Iterator[Block]:
-        """Blocks on the position's time base; other channels are interpolated onto it."""
+        """Uncalibrated blocks at the position's instants. Other channels are interpolated."""
         sparse = self._sparse_roles()
         together = [
             role
             for role in self._indices
-            if role == "position"
-            or (role not in sparse and self._base(role) == self._base("position"))
+            if role == "position" or (role not in sparse and self._shares_position_time(role))
         ]
-        followers = {role: self._follow(role) for role in self._indices if role not in together}
+        resamplers = {role: self._resampler(role) for role in self._indices if role not in together}
         fixed = fixed_readings(self._rig)
         for block, progress in self._read(together):
             self.progress = progress
             if "position" in sparse:
                 sampled = np.isfinite(block["position"])
                 block = {role: values[sampled] for role, values in block.items()}
-            block |= {role: follower.at(block["time"]) for role, follower in followers.items()}
-            block |= {role: np.full(len(block["time"]), value) for role, value in fixed.items()}
+            for role, resampler in resamplers.items():
+                block[role] = resampler.at(block["time"])
+            for role, value in fixed.items():
+                block[role] = np.full(len(block["time"]), value)
             self.empty_roles = [role for role in self.empty_roles if np.isnan(block[role]).all()]
             yield block
 
-    def _base(self, role: str) -> object:
-        return self.source.time_base(self._indices[role]), self._time_columns.get(role, [None])[0]
+    def _shares_position_time(self, role: str) -> bool:
+        return self._timing(role) == self._timing("position")
+
+    def _timing(self, role: str) -> tuple[Hashable, int | None]:
+        """The file's time base for the role, and the index of its time column if it has one."""
+        time = self._time_columns.get(role)
+        return self.source.time_base(self._indices[role]), None if time is None else time.column
 
     def _sparse_roles(self) -> list[str]:
-        """Temperature and leakage need no looking at, as their last value is simply held."""
-        roles = [r for r in ("position", *FORCE_ROLES) if r in self._indices]
-        roles = [role for role in roles if self._base(role) == self._base("position")]
-        first, _ = next(self._read(roles), (Block(), 0.0))
-        return [role for role in roles if role in first and is_sparse(first[role])]
+        """The roles that share the position's rows, but are filled in only some of them.
 
-    def _follow(self, role: str) -> Follower:
-        return Follower((block["time"], block[role]) for block, _ in self._read([role]))
+        Temperature and leakage need no looking at, as their last value is simply held.
+        """
+        roles = [
+            role
+            for role in ("position", *FORCE_ROLES)
+            if role in self._indices and self._shares_position_time(role)
+        ]
+        first = next(self._read(roles), None)
+        if first is None:
+            return []
+        block, _ = first
+        return [role for role in roles if is_sparse(block[role])]
+
+    def _resampler(self, role: str) -> Resampler:
+        return Resampler((block["time"], block[role]) for block, _ in self._read([role]))
 
     def _read(self, roles: Sequence[str]) -> Iterator[tuple[Block, float]]:
-        clock = self._time_columns.get(roles[0])
-        indices = [self._indices[role] for role in roles] + ([clock[0]] if clock else [])
+        """Raw blocks of roles that share their instants, and the share of the file read."""
+        time = self._time_columns.get(roles[0])
+        indices = [self._indices[role] for role in roles]
+        if time is not None:
+            indices.append(time.column)
         done = 0
         for rows in self.source.read(indices):
             block = dict(zip(roles, rows.values, strict=False))
             count = len(rows.values[0])
-            block["time"] = (
-                clock[1](rows.values[-1]) if clock else self._time(roles[0], rows.time, done, count)
-            )
+            if time is not None:
+                block["time"] = time.to_seconds(rows.values[-1])
+            else:
+                block["time"] = self._time_without_column(roles[0], rows.time, done, count)
             done += count
             yield block, rows.progress
 
-    def _time(self, role: str, own: Array | None, done: int, count: int) -> Array:
-        if self._rate and self._base(role) == self._base("position"):
+    def _time_without_column(self, role: str, own: Array | None, done: int, count: int) -> Array:
+        """The time by the rig file's sample rate, or else by the file's `own` time base."""
+        if self._rate and self._shares_position_time(role):
             return np.arange(done, done + count) / self._rate
         if own is not None:
             return own

@@ -9,39 +9,49 @@ from daq.errors import InputError
 
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _MISSING = re.compile(r"(?i)[-+]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]|-+")
-_EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_DECIMAL_OR_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MINUS = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")
-_NARROW = {ord(letter) + 0xFEE0: letter for letter in "+-.,0123456789"}
+_FROM_FULL_WIDTH = {ord(letter) + 0xFEE0: letter for letter in "+-.,0123456789"}
 _GROUPING = str.maketrans({"−": "-"} | dict.fromkeys("'\u2019 \xa0\u202f"))
 
 
-def _usual(field: str) -> str:
+def _in_usual_spelling(field: str) -> str:
     """Spreadsheets can show −1.5 as (1.5) or 1.5-, and Asian keyboards type wide characters."""
-    field = field if field.isascii() else field.translate(_NARROW)
-    return _OTHER_MINUS.sub(r"-\1\2", field) if field.endswith((")", "-")) else field
+    if not field.isascii():
+        field = field.translate(_FROM_FULL_WIDTH)
+    if field.endswith((")", "-")):
+        field = _OTHER_MINUS.sub(r"-\1\2", field)
+    return field
 
 
 def looks_numeric(field: str) -> bool:
-    return _NUMBER.fullmatch(_usual(field)) is not None
+    """Whether the field could be a number, with either decimal mark."""
+    return _NUMBER.fullmatch(_in_usual_spelling(field)) is not None
 
 
 def looks_missing(field: str) -> bool:
+    """Whether the field is empty, or says that there is no value, like NaN or #DIV/0!."""
     return not field or _MISSING.fullmatch(field) is not None
+
+
+def _thousands_mark(decimal: str) -> str:
+    return "," if decimal == "." else "."
 
 
 @cache
 def _number_with(decimal: str) -> re.Pattern[str]:
-    group = "[" + ("," if decimal == "." else ".") + "'\u2019 \xa0\u202f]"
+    """The pattern of a number with this decimal mark. Thousands marks must part groups of three."""
+    group = "[" + _thousands_mark(decimal) + "'\u2019 \xa0\u202f]"
     whole = rf"(?:\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+)"
     return re.compile(rf"[-+−]?(?=[.,]?\d){whole}(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?")
 
 
 def to_number(field: str, decimal: str) -> float:
     """The field's value, or NaN if it is not a number with this decimal mark."""
-    field = _usual(field)
+    field = _in_usual_spelling(field)
     if not _number_with(decimal).fullmatch(field):
         return math.nan
-    thousands = "," if decimal == "." else "."
+    thousands = _thousands_mark(decimal)
     return float(field.translate(_GROUPING).replace(thousands, "").replace(",", "."))
 
 
@@ -53,15 +63,18 @@ def detect_decimal(fields: Iterable[str], separator: str) -> str | None:
         marks = [mark for mark in votes if mark in field]
         if not marks or not looks_numeric(field):
             continue
-        if _EITHER.fullmatch(field):
+        if _DECIMAL_OR_THOUSANDS.fullmatch(field):
             doubtful.setdefault(marks[0], field)
             continue
         for mark in votes:
-            votes[mark] += not math.isnan(to_number(field, mark))
+            if not math.isnan(to_number(field, mark)):
+                votes[mark] += 1
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
     # Programs that write decimal commas separate by semicolons, so only there is 1.234 in doubt.
-    example = doubtful.get(",") or (doubtful.get(".") if separator == ";" else None)
+    example = doubtful.get(",")
+    if example is None and separator == ";":
+        example = doubtful.get(".")
     if example:
         raise InputError(
             f'"{example}" could be a decimal number or have a thousands mark. Save the file '
