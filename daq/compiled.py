@@ -1,4 +1,8 @@
-"""Compiles the loops that visit every sample."""
+"""Compiles the loops that visit every sample, with numba.
+
+To debug a loop, set NUMBA_DISABLE_JIT=1: all of it then runs as plain Python. Machine code checks
+no indices unless NUMBA_BOUNDSCHECK=1 is set, with a NUMBA_CACHE_DIR that is kept for that purpose.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -7,67 +11,42 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KNOWN_INSIDE = {(0, 68)}
-"""The versions of numba whose private parts have been tried. Others just start more slowly."""
+
+def compiled(function: Function) -> Function:
+    """Mark a loop that Python calls. Other threads can work while it runs.
+
+    Its machine code is kept on disk, so only the first run waits for the compiler. As in numpy, a
+    division by zero gives infinity or NaN.
+    """
+    # numba notices changes to the function's own file only, not to those that it calls into.
+    # With the folder's fingerprint in its name, a change to any of them compiles it anew.
+    function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
+    try:
+        loop = numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # There is no folder that this user may write the machine code to.
+        loop = numba.njit(function, nogil=True, error_model="numpy")
+    if not is_jitted(loop):
+        # The compiler is switched off. Machine code would not warn of infinity or NaN either.
+        return np.errstate(all="ignore")(function)
+    return cast(Function, loop)
+
+
+def inner(function: Function) -> Function:
+    """Mark a function that compiled loops call. Called from Python, it runs as plain Python."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
+def summing(function: Function) -> Function:
+    """Mark an `inner` function whose sums may be taken in any order, and so several at a time."""
+    return cast(Function, register_jitable(error_model="numpy", fastmath={"reassoc"})(function))
 
 
 @cache
 def _fingerprint(folder: Path) -> str:
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
     return hashlib.sha256(sources).hexdigest()[:8]
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    # numba notices changes to the function's own file only, not to those that it calls into.
-    function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
-    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    return cast(Function, jit(function))
-
-
-def compiled(function: Function) -> Function:
-    """Machine code is kept on disk, so only the first run waits for the compiler."""
-    try:
-        dispatcher = _compile(function, cache=True)
-    except RuntimeError:  # There is no folder that this user may write to.
-        return _compile(function)
-    if numba.version_info.short in _KNOWN_INSIDE:
-        _load_without_the_compiler(dispatcher)
-    return dispatcher
-
-
-def _load_without_the_compiler(dispatcher: Any) -> None:
-    """numba sets up its whole compiler before it looks on the disk, and loads SciPy for it. That
-    takes 0.4 s. Code from the disk needs only the runtime."""
-    from numba.core.runtime import rtsys
-
-    stored = dispatcher._cache
-
-    def load(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with stored._guard_against_spurious_io_errors():
-            return stored._load_overload(signature, context)
-
-    stored.load_overload = load
-
-
-def inner(function: Function) -> Function:
-    """Compiles faster, as it has no entry from Python: only compiled code may call it."""
-    return _compile(function, no_cpython_wrapper=True)
-
-
-def inlined(function: Function) -> Function:
-    """An `inner` function that makes no arrays, and so need not count references to them."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True, _nrt=False)
-
-
-def summing(function: Function) -> Function:
-    """An `inner` function that makes no arrays, and may add up several values at once."""
-    return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc"}, _nrt=False)
-
-
-def is_on_disk(function: Any) -> bool:
-    folder = function.stats.cache_path
-    return folder is None or any(Path(folder).glob(f"*{function.py_func.__qualname__}*.nbi"))

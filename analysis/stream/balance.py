@@ -8,19 +8,25 @@ from analysis.stream import records as row
 from analysis.stream.binning import INTERVAL
 from analysis.stream.records import AT_END, AT_GAP, FILTERED, INSIDE, NO_BINS, PAUSE, Signals
 from daq.arrays import Array
-from daq.compiled import compiled, inlined
+from daq.compiled import compiled, inner
 from daq.rig.rig_file import Rig
 
 GRAVITY = 9.80665
 SHORTEST_GAP = 0.02
 GAP_IN_STEPS = 4.0
-WARM_UP = 16
-"""Bins from which the usual time step is told."""
+"""A time step is a gap if it is over SHORTEST_GAP seconds, and this many times the usual step."""
+BINS_FOR_USUAL_STEP = 16
+"""The usual time step is the median over this many bins at the start of the run."""
 REACH = 8
-"""No result depends on a bin further away than this."""
+"""No sample depends on a bin further away than this."""
+
+BenchTerms = tuple[float, float, float, float]
+"""The areas A1 and A2, the moving mass, and the part of its weight that acts along the rod."""
 
 
 class ForceBalance:
+    """Turns bins into samples: filters them, and adds the speed, acceleration and friction."""
+
     def __init__(self, rig: Rig, interval: float = INTERVAL) -> None:
         """`interval` is the time that a bin covers."""
         self._interval = interval
@@ -28,9 +34,11 @@ class ForceBalance:
         mass = bench.mass or 0.0
         weight = mass * GRAVITY * math.sin(bench.incline)
         self._terms = (bench.area("p1"), bench.area("p2"), mass, weight)
-        self._spike = rig.analysis.min_travel
+        self._least_spike = rig.analysis.min_travel
+        # The filter needs bins on both sides of a sample, so the latest are held for the next
+        # block. The first few of those have already been passed on as samples.
         self._held = NO_BINS
-        self._done = 0
+        self._passed_on = 0
         self._usual_step = math.nan
         self._gaps: list[Array] = [np.empty((0, 2))]
         self.spikes = 0
@@ -47,26 +55,31 @@ class ForceBalance:
         """
         bins = new_bins.after(self._held)
         if math.isnan(self._usual_step):
-            if len(bins) < (2 if last else WARM_UP):
+            if len(bins) < (2 if last else BINS_FOR_USUAL_STEP):
                 self._held = bins
                 return earlier
-            self._usual_step = float(np.median(np.diff(bins["time"][:WARM_UP])))
-        # Where samples are further apart than the bins, a narrower filter covers the same time.
-        bins_per_step = self._usual_step / self._interval
-        radius = 2 if bins_per_step < 1.875 else 1 if bins_per_step < 7.5 else 0
-        room = np.empty((len(FILTERED), len(earlier) + len(bins)))
+            self._usual_step = float(np.median(np.diff(bins["time"][:BINS_FOR_USUAL_STEP])))
+        samples = np.empty((len(FILTERED), len(earlier) + len(bins)))
         after_gap, repaired = np.zeros((2, len(bins)), bool)
-        settings = (self._usual_step, radius, self._spike, self._terms)
-        _derive(bins.table, bins.first, room, len(earlier), after_gap, repaired, *settings)
+        settings = (self._usual_step, self._filter_radius(), self._least_spike, self._terms)
+        _derive(bins.table, bins.first, samples, len(earlier), after_gap, repaired, *settings)
 
-        first, stop = self._done, len(bins) if last else max(len(bins) - REACH, self._done)
+        first = self._passed_on
+        stop = len(bins) if last else max(len(bins) - REACH, first)
         gap_ends = first + np.flatnonzero(after_gap[first:stop])
         if len(gap_ends):
             self._gaps.append(np.column_stack([bins["time"][gap_ends - 1], bins["time"][gap_ends]]))
         self.spikes += int(np.count_nonzero(repaired[first:stop]))
-        self._done = min(stop, 2 * REACH)
-        self._held = bins.part(stop - self._done)
-        return Signals(room, len(earlier) + first, len(earlier) + stop).after(earlier)
+        self._passed_on = min(stop, 2 * REACH)
+        self._held = bins.part(stop - self._passed_on)
+        return Signals(samples, len(earlier) + first, len(earlier) + stop).after(earlier)
+
+    def _filter_radius(self) -> int:
+        """Where samples are further apart than the bins, a narrower filter covers the same time."""
+        bins_per_step = self._usual_step / self._interval
+        if bins_per_step < 1.875:
+            return 2
+        return 1 if bins_per_step < 7.5 else 0
 
 
 @compiled
@@ -74,31 +87,32 @@ def _derive(
     bins: Array,
     bins_offset: int,
     samples: Array,
-    offset: int,
+    samples_offset: int,
     after_gap: Array,
     repaired: Array,
     usual_step: float,
     radius: int,
-    spike: float,
-    terms: tuple[float, float, float, float],
+    least_spike: float,
+    terms: BenchTerms,
 ) -> None:
     """Fills `samples`, each stretch between gaps by itself. Marks the bins that follow a gap, and
     those in which a spike was mended. The tables are in use from their offsets on."""
-    time, first = bins[row.TIME, bins_offset : bins_offset + len(repaired)], 0
+    time = bins[row.TIME, bins_offset : bins_offset + len(repaired)]
+    first = 0
     while first < len(time):
         stop = _next_gap(time, first, usual_step)
         after_gap[first] = first > 0
-        a, b, part = offset + first, offset + stop, slice(bins_offset + first, bins_offset + stop)
-        # The row of speeds is free until the end.
-        position = samples[row.SPEED, a:b]
-        _mend_spikes(bins[row.POSITION, part], spike, position, repaired[first:stop])
-        _third_differences(position, samples[row.JITTER, a:b])
-        for k in range(len(bins)):
-            values = position if k == row.POSITION else bins[k, part]
-            _smooth(values, radius if k <= row.LOAD else 0, samples[k, a:b])
-        _differentiate(samples, a, b)
-        _balance(samples, a, b, terms)
-        edge = samples[row.EDGE, a:b]
+        stretch = slice(bins_offset + first, bins_offset + stop)
+        low, high = samples_offset + first, samples_offset + stop
+        position = _without_spikes(bins[row.POSITION, stretch], least_spike, repaired[first:stop])
+        _third_differences(position, samples[row.JITTER, low:high])
+        for signal in range(len(bins)):
+            values = position if signal == row.POSITION else bins[signal, stretch]
+            # Temperature and leakage, in the rows after the load, are too slow to need a filter.
+            _smooth(values, radius if signal <= row.LOAD else 0, samples[signal, low:high])
+        _differentiate(samples, low, high)
+        _balance(samples, low, high, terms)
+        edge = samples[row.EDGE, low:high]
         edge[:] = INSIDE
         short_before = first > 0 and time[first] - time[first - 1] < PAUSE
         short_after = stop < len(time) and time[stop] - time[stop - 1] < PAUSE
@@ -107,42 +121,51 @@ def _derive(
         first = stop
 
 
-@inlined
+@inner
 def _next_gap(time: Array, first: int, usual_step: float) -> int:
-    """A gap is a step far longer than most of the five before it, so the rate may change."""
+    """The first bin after the next gap, or else the count of bins.
+
+    A gap is a step far longer than most of the five before it, so the sample rate may change.
+    """
+    # max() shows the compiler that no index counts from the end, which spares a test for each bin.
     for i in range(max(first, 0) + 1, len(time)):
         step = time[i] - time[i - 1]
         if step > SHORTEST_GAP:
             shorter = 0
             for k in range(i - 5, i):
                 before = time[k] - time[k - 1] if k > 0 else usual_step
-                shorter += step > GAP_IN_STEPS * 1.01 * before
+                if step > GAP_IN_STEPS * 1.01 * before:
+                    shorter += 1
             if shorter >= 3:
                 return i
     return len(time)
 
 
-@inlined
-def _mend_spikes(position: Array, spike: float, mended: Array, repaired: Array) -> None:
+@inner
+def _without_spikes(position: Array, least_spike: float, repaired: Array) -> Array:
     """A lone wild position would pass for two strokes, so it takes its neighbours' mean."""
+    mended = np.empty(len(position))
     for i in range(len(position)):
         mended[i] = position[i]
     for i in range(len(position) - 4):
         before, here, after = position[i + 1], position[i + 2], position[i + 3]
-        jump = abs(here - (before + after) / 2)
+        between = (before + after) / 2
         steps = abs(before - position[i]) + abs(position[i + 4] - after) + abs(after - before)
-        is_spike = jump > max(spike, 3 * steps)
-        mended[i + 2], repaired[i + 2] = (before + after) / 2 if is_spike else here, is_spike
+        is_spike = abs(here - between) > max(least_spike, 3 * steps)
+        mended[i + 2] = between if is_spike else here
+        repaired[i + 2] = is_spike
+    return mended
 
 
-@inlined
+@inner
 def _third_differences(values: Array, sizes: Array) -> None:
+    """Smooth motion has almost no third difference, so its size measures the noise."""
     sizes[0] = sizes[-1] = sizes[max(len(sizes) - 2, 0)] = 0.0
     for i in range(len(values) - 3):
         sizes[i + 1] = abs(values[i + 3] - 3 * values[i + 2] + 3 * values[i + 1] - values[i])
 
 
-@inlined
+@inner
 def _smooth(values: Array, radius: int, smooth: Array) -> None:
     """A binomial filter that narrows towards the ends, and so stays symmetric."""
     count = len(values)
@@ -161,35 +184,40 @@ def _smooth(values: Array, radius: int, smooth: Array) -> None:
     smooth[0], smooth[-1] = values[0], values[-1]
 
 
-@inlined
+@inner
 def _differentiate(samples: Array, first: int, stop: int) -> None:
-    time, position = samples[row.TIME, first:stop], samples[row.POSITION, first:stop]
-    speed, weight = samples[row.SPEED, first:stop], samples[row.WEIGHT, first:stop]
+    """Fills in the speed and acceleration, and the time that each sample stands for."""
+    time = samples[row.TIME, first:stop]
+    position = samples[row.POSITION, first:stop]
+    speed = samples[row.SPEED, first:stop]
     acceleration = samples[row.ACCELERATION, first:stop]
+    weight = samples[row.WEIGHT, first:stop]
     for i in range(len(time) - 2):
         before, after = time[i + 1] - time[i], time[i + 2] - time[i + 1]
         arriving, leaving = position[i + 1] - position[i], position[i + 2] - position[i + 1]
-        # One division serves for the slopes on both sides and the one across.
+        # Division is slow, so one serves for both the speed and the acceleration.
         scale = 1 / (before * after * (before + after))
         weight[i + 1] = (before + after) / 2
         speed[i + 1] = (arriving + leaving) * before * after * scale
         acceleration[i + 1] = 2 * (leaving * before - arriving * after) * scale
+    # The sample at each end has at most one neighbour, and takes the slope between the two.
     last = len(time) - 1
-    for i, a, b in ((0, 0, min(1, last)), (last, max(last - 1, 0), last)):
-        span = time[b] - time[a]
-        weight[i], acceleration[i] = span / 2, 0.0
-        speed[i] = (position[b] - position[a]) / span if span else 0.0
+    for end, earlier, later in ((0, 0, min(1, last)), (last, max(last - 1, 0), last)):
+        span = time[later] - time[earlier]
+        weight[end] = span / 2
+        speed[end] = (position[later] - position[earlier]) / span if span else 0.0
+        acceleration[end] = 0.0
 
 
-@inlined
-def _balance(
-    samples: Array, first: int, stop: int, terms: tuple[float, float, float, float]
-) -> None:
+@inner
+def _balance(samples: Array, first: int, stop: int, terms: BenchTerms) -> None:
+    """Fills in the friction."""
     cap_area, annulus_area, mass, weight = terms
     p1, p2 = samples[row.P1, first:stop], samples[row.P2, first:stop]
-    load, acceleration = samples[row.LOAD, first:stop], samples[row.ACCELERATION, first:stop]
-    # The row of edges is free until the end.
-    force, friction = samples[row.EDGE, first:stop], samples[row.FRICTION, first:stop]
+    load = samples[row.LOAD, first:stop]
+    acceleration = samples[row.ACCELERATION, first:stop]
+    friction = samples[row.FRICTION, first:stop]
+    force = np.empty(len(load))
     for i in range(len(force)):
         force[i] = p1[i] * cap_area - p2[i] * annulus_area - load[i] - weight
     friction[0], friction[-1] = force[0], force[-1]

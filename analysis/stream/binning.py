@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.stream.records import BINNED, LEAKAGE, NO_BINS, TEMPERATURE, Signals, record_type
+from analysis.stream.records import BINNED, NO_BINS, Signals, record_type
 from daq.arrays import Array, Block
 from daq.calibration import Calibration
-from daq.compiled import compiled
+from daq.compiled import compiled, inner
 from daq.errors import InputError
 
 INTERVAL = 0.004
 """Seconds that a bin covers, unless strokes are so quick that they need less."""
-# Samples at round rates would fall on the intervals' edges, where rounding picks their side.
 EDGE_SHIFT = 1e-4
+"""The edges of the bins are early by this share of an interval. Samples at round rates would
+otherwise fall on them, where rounding picks their side."""
 SPARE = 32
 """Columns left free before the bins, for those that the filter holds over."""
 
@@ -25,13 +26,17 @@ _STATE = record_type("origin bin_end count previous_time temperature leakage dro
 
 Row = tuple[float, float, float, float, float]
 """A time, and a value for each of the needed signals."""
+_ZEROS = (0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 class Binner:
+    """Turns blocks of raw samples into bins. The latest bin stays open for the next block."""
+
     def __init__(
         self, origin: float, calibrations: Mapping[str, Calibration], interval: float = INTERVAL
     ) -> None:
-        """Signals that have no calibration are in SI already."""
+        """Time counts from `origin`, or if that is NaN from the first sample. Signals that have no
+        calibration are in SI already."""
         self._interval = interval
         each = [calibrations.get(role, Calibration(1.0, 0.0, "")) for role in (*_NEEDED, *_SLOW)]
         self._scales = (1.0, *(float(calibration.scale) for calibration in each))
@@ -41,7 +46,7 @@ class Binner:
         for name in ("bin_end", "previous_time", *_SLOW):
             self._state[name] = np.nan
         # Sums are taken about an interval's first sample, so a constant signal stays exact.
-        self._first = self._sums = (0.0, 0.0, 0.0, 0.0, 0.0)
+        self._first = self._sums = _ZEROS
         self.rows = 0
 
     @property
@@ -55,27 +60,22 @@ class Binner:
         return int(self._state["repeated"][0])
 
     def feed(self, block: Block) -> Signals:
-        """The intervals that this block completes."""
-        time = _plain(block["time"], np.float64)
-        signals = [block[r] if r in block else np.zeros(len(time), np.float32) for r in _NEEDED]
-        signals += [block.get(role, np.empty(0, np.float32)) for role in _SLOW]
-        # Widening single floats beforehand would take longer than all of the averaging.
-        kind = np.result_type(np.float32, *signals)
-        inputs = (
-            time,
-            tuple(_plain(each, kind) for each in signals),
-            self._scales,
-            self._shifts,
-            self._interval,
-        )
-        # The first and last time nearly always tell how much room is enough.
+        """The bins that this block completes."""
+        time = _read_only(block["time"], np.float64)
+        inputs = (time, _signals(block), self._scales, self._shifts, self._interval)
+        # The first and last time nearly always tell how many bins there will be. If a wild time
+        # makes that too few, the block is binned again with room for a bin from every row.
         span = abs(float(time[-1]) - float(time[0])) if len(time) else 0.0
-        for room in (int(np.fmin(span / self._interval + 3, len(time))), len(time)):
-            state, bins = self._state.copy(), np.empty((len(BINNED), SPARE + room + 1))
+        likely_count = int(np.fmin(span / self._interval + 3, len(time)))
+        for room in (likely_count, len(time)):
+            state = self._state.copy()
+            bins = np.empty((len(BINNED), SPARE + room + 1))
             stop, backwards, first, sums = _bin(state, self._first, self._sums, bins, *inputs)
             if stop < bins.shape[1]:
                 break
-        self._state, self._first, self._sums = state, first, sums
+        self._state = state
+        self._first = first
+        self._sums = sums
         if backwards >= 0:
             raise InputError(
                 f"time runs backwards at data row {self.rows + backwards + 1}, from "
@@ -86,19 +86,32 @@ class Binner:
         return Signals(bins, SPARE, stop)
 
     def finish(self) -> Signals:
-        """The interval that is still open."""
+        """The bin that is still open."""
         state = self._state[0]
-        if not state["count"]:
+        if not state.count:
             return NO_BINS
-        means = np.add(self._first, np.multiply(self._sums, 1.0 / state["count"]))
-        state["count"], state["bin_end"] = 0, np.nan
-        values = np.array([*means, state["temperature"], state["leakage"]])
-        return Signals((values * self._scales + self._shifts).reshape(-1, 1), 0, 1)
+        means = _closed_bin(self._first, self._sums, state.count, state, self._scales, self._shifts)
+        state.count = 0
+        state.bin_end = np.nan
+        return Signals(np.array(means).reshape(-1, 1), 0, 1)
 
 
-def _plain(values: Array, kind: Any) -> Array:
-    """numba compiles anew for each layout of array, and for those that may be written to."""
-    values = np.require(values, kind, ["C", "A"]).view()
+def _signals(block: Block) -> tuple[Array, ...]:
+    """The needed signals and then the slow ones, all in one precision.
+
+    A needed signal that the bench lacks is zero, and a slow one is empty.
+    """
+    rows = len(block["time"])
+    signals = [block[role] if role in block else np.zeros(rows, np.float32) for role in _NEEDED]
+    signals += [block.get(role, np.empty(0, np.float32)) for role in _SLOW]
+    # Single floats stay single, as widening them would take longer than all of the averaging.
+    precision = np.result_type(np.float32, *signals)
+    return tuple(_read_only(signal, precision) for signal in signals)
+
+
+def _read_only(values: Array, precision: Any) -> Array:
+    """Gives every array the same layout and flags, as numba compiles anew for each that differs."""
+    values = np.require(values, precision, ["C", "A"]).view()
     values.flags.writeable = False
     return values
 
@@ -115,22 +128,31 @@ def _bin(
     shifts: tuple[float, ...],
     interval: float,
 ) -> tuple[int, int, Row, Row]:
-    """Returns the column after the last bin, the row at which time ran backwards or −1, and the
-    open interval's first row and sums. It gives up when `bins` is full."""
+    """Fills `bins`, and gives up when it is full.
+
+    Returns the column after the last bin, the row at which time ran backwards or −1, and the open
+    bin's `first` row and `sums`.
+    """
     positions, p1s, p2s, loads, temperatures, leakages = signals
-    state, made, backwards = states[0], SPARE, -1
-    origin, bin_end, count, previous = state.origin, state.bin_end, state.count, state.previous_time
+    state = states[0]
+    # What is used for every row is quicker to reach in a local variable.
+    origin = state.origin
+    bin_end = state.bin_end
+    count = state.count
+    previous_time = state.previous_time
+    column = SPARE
+    backwards = -1
     for i in range(len(time)):
         now, position, p1, p2, load = time[i], positions[i], p1s[i], p2s[i], loads[i]
         if not np.isfinite(position + p1 + p2 + load + now):
             state.dropped += 1
             continue
-        if now <= previous:
-            if now < previous:
+        if now <= previous_time:
+            if now < previous_time:
                 backwards = i
                 break
             state.repeated += 1
-        previous = now
+        previous_time = now
         if now - origin < bin_end:
             count += 1
             sums = (
@@ -142,24 +164,57 @@ def _bin(
             )
         else:
             if count:
-                column, share = np.uint64(made), 1.0 / count
-                for k in range(len(first)):
-                    bins[k, column] = (first[k] + sums[k] * share) * scales[k] + shifts[k]
-                for k, held in ((TEMPERATURE, state.temperature), (LEAKAGE, state.leakage)):
-                    bins[k, column] = held * scales[k] + shifts[k]
-                made += 1
-                if made == bins.shape[1]:
+                means = _closed_bin(first, sums, count, state, scales, shifts)
+                for signal in range(len(means)):
+                    # Unsigned, so that numba need not allow for an index that counts from the end.
+                    bins[signal, np.uint64(column)] = means[signal]
+                column += 1
+                if column == bins.shape[1]:
                     break
             elif np.isnan(origin):
                 origin = now
-            # Adding zero widens single floats.
-            first = (now - origin, position + 0.0, p1 + 0.0, p2 + 0.0, load + 0.0)
-            sums, count = (0.0, 0.0, 0.0, 0.0, 0.0), 1.0
+            first = (
+                now - origin,
+                np.float64(position),
+                np.float64(p1),
+                np.float64(p2),
+                np.float64(load),
+            )
+            sums = _ZEROS
+            count = 1.0
             bin_end = (np.floor(first[0] / interval + EDGE_SHIFT) + 1 - EDGE_SHIFT) * interval
         # Slow channels often have a value in only some of the rows.
         if len(temperatures) and np.isfinite(temperatures[i]):
             state.temperature = temperatures[i]
         if len(leakages) and np.isfinite(leakages[i]):
             state.leakage = leakages[i]
-    state.origin, state.bin_end, state.count, state.previous_time = origin, bin_end, count, previous
-    return made, backwards, first, sums
+    state.origin = origin
+    state.bin_end = bin_end
+    state.count = count
+    state.previous_time = previous_time
+    return column, backwards, first, sums
+
+
+@inner
+def _closed_bin(
+    first: Row,
+    sums: Row,
+    count: float,
+    state: Any,
+    scales: tuple[float, ...],
+    shifts: tuple[float, ...],
+) -> tuple[float, ...]:
+    """The calibrated means of the needed signals, and the latest values of the slow ones.
+
+    A calibration is linear, so it may be applied to the mean, which is quicker than to each sample.
+    """
+    share = 1.0 / count
+    return (
+        first[0] + sums[0] * share,
+        (first[1] + sums[1] * share) * scales[1] + shifts[1],
+        (first[2] + sums[2] * share) * scales[2] + shifts[2],
+        (first[3] + sums[3] * share) * scales[3] + shifts[3],
+        (first[4] + sums[4] * share) * scales[4] + shifts[4],
+        state.temperature * scales[5] + shifts[5],
+        state.leakage * scales[6] + shifts[6],
+    )

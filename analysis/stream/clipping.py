@@ -7,15 +7,21 @@ import numpy as np
 
 from analysis.stream.records import Signals, record_type
 from daq.arrays import Array
-from daq.compiled import compiled, inlined
+from daq.compiled import compiled, inner
 
-SHORTEST_RUN = 6
+SHORTEST_HOLD = 6
+"""An extreme value must be held for this many bins to be looked at."""
 STRIDE = 256
+"""So many bins at a time are passed over, if none of them is at an extreme."""
 VENTED = 1.5e5
 """A pressure that bottoms out below this, in Pa, is an open chamber and no fault."""
 
 _STATE = record_type("low high value change start end length count repeats turns")
-_RUN = record_type("start end length value")
+"""low and high are the extremes so far, and change is the latest step. The latest value has been
+held for `length` bins, from start to end. Of all `count` bins, `repeats` equalled the one before,
+and at `turns` the signal changed direction."""
+_HOLD = record_type("start end length value")
+"""A stretch of bins that all have one value."""
 
 
 class ClipWatch:
@@ -24,24 +30,29 @@ class ClipWatch:
 
     def __init__(self, role: str, limits: tuple[float, float] | None) -> None:
         self.role = role
-        low, high = limits or (-math.inf, math.inf)
-        margin = (high - low) * 1e-3 if limits else 0.0
-        self._limits = (low + margin, high - margin)
+        self._limits = (-math.inf, math.inf)
+        if limits:
+            low, high = limits
+            # A saturated amplifier may stop just short of its nominal range.
+            margin = (high - low) * 1e-3
+            self._limits = (low + margin, high - margin)
         self._state = np.zeros(1, _STATE)
-        self._state["low"], self._state["high"], self._state["value"] = math.inf, -math.inf, np.nan
-        self._runs = np.empty(0, _RUN)
+        self._state["low"] = math.inf
+        self._state["high"] = -math.inf
+        self._state["value"] = np.nan
+        self._holds = np.empty(0, _HOLD)
 
     def feed(self, bins: Signals) -> None:
         if len(bins) == 0:
             return
-        runs = np.empty(len(bins), _RUN)
-        count = _find_runs(self._state, runs, bins["time"], bins[self.role], *self._limits)
+        holds = np.empty(len(bins), _HOLD)
+        count = _find_holds(self._state, holds, bins["time"], bins[self.role], *self._limits)
         if count:
-            self._runs = self._at_extremes(np.append(self._runs, runs[:count]))
+            self._holds = self._at_extremes(np.append(self._holds, holds[:count]))
 
-    def _at_extremes(self, runs: Array) -> Array:
+    def _at_extremes(self, holds: Array) -> Array:
         state = self._state[0]
-        return runs[np.isin(runs["value"], (state["low"], state["high"]))]
+        return holds[np.isin(holds["value"], (state.low, state.high))]
 
     @property
     def constant(self) -> bool:
@@ -54,32 +65,42 @@ class ClipWatch:
     def intervals(self) -> Array:
         """The start and end time of each clipped stretch so far."""
         state = self._state[0]
-        runs = np.append(self._runs, np.array([tuple(state[list(_RUN.names or ())])], _RUN))
-        runs = self._at_extremes(runs)
-        elsewhere = state["count"] - runs["length"].sum()
-        clipped = np.isin(runs["value"], self._limits)
-        if self.role != "position" and elsewhere >= 50 and state["turns"] > 0.1 * elsewhere:
-            repeat_chance = max((state["repeats"] - (runs["length"] - 1).sum()) / elsewhere, 1e-4)
-            clipped |= runs["length"] * -math.log(repeat_chance) > 55
+        ongoing = np.array([(state.start, state.end, state.length, state.value)], _HOLD)
+        holds = self._at_extremes(np.append(self._holds, ongoing))
+        clipped = np.isin(holds["value"], self._limits)
+        other_bins = state.count - holds["length"].sum()
+        if self.role != "position" and other_bins >= 50 and state.turns > 0.1 * other_bins:
+            # The signal is noisy, so a hold is clipping if its chance is under e^−55.
+            other_repeats = state.repeats - (holds["length"] - 1).sum()
+            repeat_chance = max(other_repeats / other_bins, 1e-4)
+            clipped |= holds["length"] * -math.log(repeat_chance) > 55
         if self.role in ("p1", "p2"):
-            clipped &= runs["value"] > VENTED
-        return np.column_stack([runs["start"][clipped], runs["end"][clipped]])
+            clipped &= holds["value"] > VENTED
+        return np.column_stack([holds["start"][clipped], holds["end"][clipped]])
 
 
 @compiled
-def _find_runs(states: Any, runs: Any, time: Array, values: Array, low: float, high: float) -> int:
-    state, count = states[0], 0
+def _find_holds(
+    states: Any, holds: Any, time: Array, values: Array, low: float, high: float
+) -> int:
+    """Fills `holds` with those of an extreme value that end in these bins. Returns their count.
+
+    `low` and `high` are the ends of the sensor's range.
+    """
+    state = states[0]
     state.count += len(values)
-    i, next_try = 0, 2
+    count = i = 0
+    next_stride = 2
     while i < len(values):
-        if i == next_try:
-            next_try = min(i + STRIDE, len(values))
-            if _passed_inside(states, values[i - 2 : next_try]):
-                i = next_try
+        if i == next_stride:
+            next_stride = min(i + STRIDE, len(values))
+            if _count_if_inside(state, values[i - 2 : next_stride]):
+                i = next_stride
                 continue
         value = min(max(values[i], low), high)
         change = value - state.value
-        state.turns += change * state.change < 0
+        if change * state.change < 0:
+            state.turns += 1
         state.change = change
         if change == 0:
             state.repeats += 1
@@ -87,24 +108,31 @@ def _find_runs(states: Any, runs: Any, time: Array, values: Array, low: float, h
         else:
             extreme = state.value == state.low or state.value == state.high
             at_limit = state.value == low or state.value == high
-            if extreme and (state.length >= SHORTEST_RUN or at_limit):
-                run = runs[count]
-                run.start, run.end = state.start, time[i - 1] if i else state.end
-                run.length, run.value = state.length, state.value
+            if extreme and (state.length >= SHORTEST_HOLD or at_limit):
+                hold = holds[count]
+                hold.start = state.start
+                hold.end = time[i - 1] if i else state.end
+                hold.length = state.length
+                hold.value = state.value
                 count += 1
-            state.value, state.start, state.length = value, time[i], 1
+            state.value = value
+            state.start = time[i]
+            state.length = 1
             state.low, state.high = min(state.low, value), max(state.high, value)
         i += 1
     state.end = time[-1]
     return count
 
 
-@inlined
-def _passed_inside(states: Any, values: Array) -> bool:
-    """Values that stay clear of the extremes make no run, and can be counted all at once. The
-    first two have been counted before."""
-    state, inside, turns, repeats = states[0], 0, 0, 0
+@inner
+def _count_if_inside(state: Any, values: Array) -> bool:
+    """Whether all values stay clear of the extremes. If so, their turns and repeats are counted.
+
+    The first two values have been counted before. The loop adds up truth values and has no `if`,
+    so that the processor can take several bins at once.
+    """
     low, high = state.low, state.high
+    inside = turns = repeats = 0
     for i in range(len(values) - 2):
         before, last, value = values[i], values[i + 1], values[i + 2]
         inside += (low < min(before, last, value)) & (max(before, last, value) < high)
@@ -114,5 +142,6 @@ def _passed_inside(states: Any, values: Array) -> bool:
         return False
     state.turns += turns
     state.repeats += repeats
-    state.value, state.change = values[-1], values[-1] - values[-2]
+    state.value = values[-1]
+    state.change = values[-1] - values[-2]
     return True

@@ -23,6 +23,8 @@ HEADER = ",".join(COLUMNS) + "\n"
 
 @dataclass(frozen=True)
 class LiveStroke:
+    """A finished stroke as the recorder sees it, in SI. pressure is that across the seal."""
+
     sign: float
     start: float
     end: float
@@ -34,21 +36,22 @@ class LiveStroke:
     friction: float
     operation: str
     sound: bool
+    """Whether it is whole and steady, so that its figures can be trusted."""
 
 
 def live_strokes(rig: Rig, strokes: Array, windows: Array) -> list[LiveStroke]:
     main = windows[windows["main"] == 1]
     forces = seal_forces(rig, main, strokes["sign"])
+    stated_temperature = rig.fluid.temperature or np.nan
+    faults = strokes["has_gap"] + strokes["unsteady"] + strokes["open_start"] + strokes["open_end"]
     columns = (
         *(strokes[name] for name in ("sign", "start", "end", "travel", "leakage")),
         main["speed"],
         abs(forces["across"]),
-        np.where(
-            np.isnan(main["temperature"]), rig.fluid.temperature or np.nan, main["temperature"]
-        ),
+        np.where(np.isnan(main["temperature"]), stated_temperature, main["temperature"]),
         forces["friction"],
         operation(rig, forces["across"], strokes["sign"]),
-        strokes["has_gap"] + strokes["unsteady"] + strokes["open_start"] + strokes["open_end"] == 0,
+        faults == 0,
     )
     return [LiveStroke(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
@@ -64,7 +67,7 @@ def as_lines(strokes: Array, windows: Array, columns: Sequence[str]) -> str:
 
 
 def stored_columns(path: Path) -> list[str]:
-    """Those of a recording that is resumed. An earlier release wrote fewer."""
+    """The columns to write when a recording is resumed. An earlier release wrote fewer."""
     with suppress(FileNotFoundError), path.open("rb") as file:
         names = file.readline().decode(errors="replace").strip().split(",")
         if set(names) <= set(COLUMNS):

@@ -7,22 +7,26 @@ import numpy as np
 from analysis.stream import records as row
 from analysis.stream.records import INSIDE, JITTER_PER_NOISE
 from daq.arrays import Array
-from daq.compiled import inlined, summing
+from daq.compiled import inner, summing
 
 Weights = tuple[float, float]
+"""The weights of p1 and p2 in the pressure across the seal."""
 
 PARTS = 8
+"""A window is cut into this many parts, whose means give its scatter and its trend."""
 PEAK_NOISE = 0.01
 """Friction is averaged until its noise is this share of it, or the maximum would be noise."""
 WIDEST_PEAK_AVERAGE = 0.02
-"""As a share of the stroke's time."""
+"""That average covers at most this share of the stroke's time."""
 AROUND_PEAK = 0.02
+"""Seconds on each side of the peak in which a change of the load could have caused it."""
 
 
 @summing
 def _mean(samples: Array, signal: int, first: int, stop: int) -> float:
-    """Weighted by time. No weight spans a gap."""
-    weights, values = samples[row.WEIGHT, first:stop], samples[signal, first:stop]
+    """The mean over time. A sample beside a gap does not stand for the time in the gap."""
+    weights = samples[row.WEIGHT, first:stop]
+    values = samples[signal, first:stop]
     total = weighted = 0.0
     for i in range(len(weights)):
         total += weights[i]
@@ -32,17 +36,19 @@ def _mean(samples: Array, signal: int, first: int, stop: int) -> float:
 
 @summing
 def _pressure_spread(samples: Array, first: int, stop: int, weights: Weights, mean: float) -> float:
-    p1, p2, squares = samples[row.P1, first:stop], samples[row.P2, first:stop], 0.0
+    """The standard deviation of the pressure across the seal."""
+    p1, p2 = samples[row.P1, first:stop], samples[row.P2, first:stop]
+    squares = 0.0
     for i in range(len(p1)):
         squares += (weights[0] * p1[i] + weights[1] * p2[i] - mean) ** 2
     return float(np.sqrt(squares / len(p1)))
 
 
-@inlined
+@inner
 def fill_window(
     samples: Array, first: int, stop: int, sign: float, weights: Weights, window: Any
 ) -> None:
-    """`weights` are those of p1 and p2 in the pressure across the seal."""
+    """Fills the record `window` from the samples `first` to before `stop`."""
     window.start, window.end = samples[row.TIME, first], samples[row.TIME, stop - 1]
     window.speed = abs(_mean(samples, row.SPEED, first, stop))
     window.friction = sign * _mean(samples, row.FRICTION, first, stop)
@@ -52,11 +58,13 @@ def fill_window(
     window.temperature = _mean(samples, row.TEMPERATURE, first, stop)
     across = weights[0] * window.p1 + weights[1] * window.p2
     window.pressure_spread = _pressure_spread(samples, first, stop, weights, across)
-    count, scatter, moment = stop - first, 0.0, 0.0
+
+    count = stop - first
+    scatter = moment = 0.0
     parts = min(PARTS, count)
     for part in range(parts):
-        a, b = first + part * count // parts, first + (part + 1) * count // parts
-        deviation = sign * _mean(samples, row.FRICTION, a, b) - window.friction
+        low, high = first + part * count // parts, first + (part + 1) * count // parts
+        deviation = sign * _mean(samples, row.FRICTION, low, high) - window.friction
         scatter += deviation**2
         moment += deviation * (part - (parts - 1) / 2)
     # This is the slope of the straight line through the parts' means, times their number.
@@ -67,7 +75,7 @@ def fill_window(
     window.p2_change = _mean(samples, row.P2, late, stop) - _mean(samples, row.P2, first, early)
 
 
-@inlined
+@inner
 def peak_friction(
     start: Array, edges: Array, steady: Array, sign: float, level: float, stroke_length: int
 ) -> tuple[float, int, float]:
@@ -75,22 +83,27 @@ def peak_friction(
 
     The frictions in `steady` tell how noisy they are.
     """
-    width, noise = 1, _noise(steady, 1) if len(steady) > 1 else 0.0
+    width = 1
+    noise = _noise(steady, width) if len(steady) > 1 else 0.0
     widest = min(WIDEST_PEAK_AVERAGE * stroke_length, len(start), len(steady) / 4)
     while 2 * width <= widest and noise > PEAK_NOISE * abs(level):
         width *= 2
         noise = _noise(steady, width)
-    peak, place, total = -np.inf, 0, 0.0
+    peak = -np.inf
+    place = 0
+    total = 0.0
     for i in range(len(start)):
         if edges[i] != INSIDE and i > 0 and edges[i - 1] != INSIDE:
+            # The true peak may have been in this gap.
             return np.nan, 0, noise
         total += sign * (start[i] - start[i - width] if i >= width else start[i])
         if i >= width - 1 and total > peak:
-            peak, place = total, i - width // 2
+            peak = total
+            place = i - width // 2
     return float(peak / width), place, noise
 
 
-@inlined
+@inner
 def force_swing(samples: Array, first: int, stop: int) -> float:
     """How far the load changes over these samples, or the force that it balances, if more."""
     load, friction = samples[row.LOAD, first:stop], samples[row.FRICTION, first:stop]
@@ -109,9 +122,12 @@ def _noise(friction: Array, width: int) -> float:
     count = min(len(friction) // width, 64)
     # Neighbouring samples share most of their noise, as they have been filtered.
     lag = min(max(1, 4 // width), count - 1)
-    later, squares = friction[lag * width :], 0.0
+    later = friction[lag * width :]
+    squares = 0.0
     for k in range(count - lag):
-        change, i = 0.0, k * width
+        change = 0.0
+        i = k * width
+        # numba runs such short sums fastest as a `while` over unsigned indices.
         while i < (k + 1) * width:
             change += later[np.uint64(i)] - friction[np.uint64(i)]
             i += 1
@@ -119,7 +135,7 @@ def _noise(friction: Array, width: int) -> float:
     return float(np.sqrt(squares / (count - lag) / 2) / width)
 
 
-@inlined
+@inner
 def sticks_and_slips(samples: Array, first: int, stop: int, sign: float, window: Any) -> bool:
     """Whether a steady window shows the rod halting again and again, or saw-tooth friction."""
     return stop - first >= 30 and (
@@ -128,16 +144,22 @@ def sticks_and_slips(samples: Array, first: int, stop: int, sign: float, window:
     )
 
 
-@inlined
+@inner
 def _halts(samples: Array, first: int, stop: int, sign: float, mean: float) -> bool:
-    speed, halts, halted = samples[row.SPEED, first:stop], 0, False
+    """Whether the rod nearly stops and then shoots ahead, three times or more."""
+    speed = samples[row.SPEED, first:stop]
+    halts = 0
+    halted = False
     for i in range(len(speed)):
-        if halted != (sign * speed[i] < (1.5 if halted else 0.25) * mean):
-            halted = not halted
-            halts += halted
+        if halted:
+            halted = sign * speed[i] < 1.5 * mean
+        elif sign * speed[i] < 0.25 * mean:
+            halted = True
+            halts += 1
     if halts < 3:
         return False
-    weight, jitter = samples[row.WEIGHT, first:stop], samples[row.JITTER, first:stop]
+    weight = samples[row.WEIGHT, first:stop]
+    jitter = samples[row.JITTER, first:stop]
     noise = lead = ahead = 0.0
     for i in range(len(speed)):
         # How far the rod is ahead of its mean speed, forgetting slow changes.
@@ -150,7 +172,9 @@ def _halts(samples: Array, first: int, stop: int, sign: float, mean: float) -> b
 
 @summing
 def _is_saw_tooth(friction: Array, sign: float, mean: float) -> bool:
-    count, spread, squares, cubes = len(friction) - 1, 0.0, 0.0, 0.0
+    """Whether friction swings widely, rising slowly and dropping at once."""
+    count = len(friction) - 1
+    spread = squares = cubes = 0.0
     for i in range(count):
         change = sign * (friction[i + 1] - friction[i])
         spread += (sign * friction[i + 1] - mean) ** 2
@@ -160,11 +184,14 @@ def _is_saw_tooth(friction: Array, sign: float, mean: float) -> bool:
     # Fewer samples of plain noise are sometimes as lopsided as a saw-tooth.
     if count < 80 or spread / count < (0.04 * mean) ** 2 or cubes / count > -0.8 * step**3:
         return False
-    drops = rises = before = 0
+    drops = rises = 0
+    was_dropping = was_rising = False
     for i in range(count):
         change = sign * (friction[i + 1] - friction[i])
-        now = int(change > 1.5 * step) - int(change < -1.5 * step)
-        drops += now < 0 <= before
-        rises += now > 0 >= before
-        before = now
+        dropping, rising = change < -1.5 * step, change > 1.5 * step
+        if dropping and not was_dropping:
+            drops += 1
+        if rising and not was_rising:
+            rises += 1
+        was_dropping, was_rising = dropping, rising
     return drops >= max(3, 3 * rises)

@@ -1,5 +1,7 @@
 """What the report draws of the signals, in a size that does not grow with the run."""
 
+import math
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,9 @@ OUTLINE_COLUMNS = 1600
 OPENING_STROKES = 4
 MOST_TRACES = 400
 TRACE_LENGTH = 500
+"""A trace, which is the samples of one stroke, is averaged down to at most this many."""
 TRACE_MARGIN = 0.3
+"""Seconds of rest that a trace shows on each side of its stroke."""
 TRACE = record_type(" ".join(FILTERED))
 
 
@@ -24,59 +28,74 @@ class Outline:
     def __init__(self) -> None:
         self._low = np.full((OUTLINE_COLUMNS, len(SIGNALS)), np.inf)
         self._high = -self._low
-        self._per_column, self._count = 1, 0
+        self._per_column = 1
+        self._count = 0
 
     def feed(self, samples: Signals) -> None:
         while self._count + len(samples) > OUTLINE_COLUMNS * self._per_column:
-            for table, merge, empty in (
-                (self._low, np.minimum, np.inf),
-                (self._high, np.maximum, -np.inf),
-            ):
-                table[: OUTLINE_COLUMNS // 2] = merge(table[0::2], table[1::2])
-                table[OUTLINE_COLUMNS // 2 :] = empty
-            self._per_column *= 2
+            self._merge_columns()
         rows = tuple(samples[name] for name in SIGNALS)
-        _widen(self._low, self._high, rows, self._count, self._per_column)
+        _update_extremes(self._low, self._high, rows, self._count, self._per_column)
         self._count += len(samples)
 
+    def _merge_columns(self) -> None:
+        """Join the columns in pairs, which frees the second half of them."""
+        half = OUTLINE_COLUMNS // 2
+        self._low[:half] = np.minimum(self._low[0::2], self._low[1::2])
+        self._high[:half] = np.maximum(self._high[0::2], self._high[1::2])
+        self._low[half:] = np.inf
+        self._high[half:] = -np.inf
+        self._per_column *= 2
+
     def extremes(self, signal: str) -> tuple[Array, Array]:
-        filled, index = -(-self._count // self._per_column), SIGNALS.index(signal)
+        filled = math.ceil(self._count / self._per_column)
+        index = SIGNALS.index(signal)
         return self._low[:filled, index], self._high[:filled, index]
 
 
 @compiled
-def _widen(low: Array, high: Array, rows: tuple[Array, ...], done: int, per_column: int) -> None:
+def _update_extremes(
+    low: Array, high: Array, rows: tuple[Array, ...], done: int, per_column: int
+) -> None:
+    """Takes new samples into the outline, which already covers `done` earlier ones."""
     for k in range(len(rows)):
         first = 0
         while first < len(rows[k]):
             column = (done + first) // per_column
             stop = (column + 1) * per_column - done
-            values, least, most = rows[k][first:stop], low[column, k], high[column, k]
+            values = rows[k][first:stop]
+            least, most = low[column, k], high[column, k]
             for i in range(len(values)):
                 least, most = min(least, values[i]), max(most, values[i])
-            low[column, k], high[column, k], first = least, most, stop
+            low[column, k], high[column, k] = least, most
+            first = stop
 
 
 class Traces:
     """The samples of the first strokes, and of the latest whole stroke of each condition."""
 
     def __init__(self) -> None:
-        self._kept: dict[complex, tuple[int, Array]] = {}
+        self._kept: dict[Hashable, tuple[int, Array]] = {}
 
     @property
     def by_stroke(self) -> dict[int, Array]:
         return {number: _as_records(_thinned(trace)) for number, trace in self._kept.values()}
 
     def feed(self, finished: Finished) -> None:
-        strokes, main = finished.strokes, finished.windows[finished.windows["main"] == 1]
+        strokes = finished.strokes
+        main = finished.windows[finished.windows["main"] == 1]
+        # A condition is a direction, a band of speed 15 % wide, and a band of pressure 10 % wide.
         speed = np.round(np.log(np.fmax(main["speed"], 1e-6)) / 0.15)
         pressure = np.round(np.arcsinh(np.nan_to_num(main["p1"] + main["p2"]) / 1e5) / 0.1)
-        keys = strokes["sign"] * (1000 + speed) + 1j * pressure
+        conditions = np.column_stack([strokes["sign"], speed, pressure]).tolist()
         opening = main["stroke"] < OPENING_STROKES
         whole = ~opening & (strokes["has_gap"] + strokes["open_end"] + strokes["unsteady"] == 0)
-        latest = dict(zip(keys[whole].tolist(), np.flatnonzero(whole).tolist(), strict=True))
+        latest: dict[Hashable, int] = {}
+        for index in np.flatnonzero(whole).tolist():
+            latest[tuple(conditions[index])] = index
+        # An opening stroke is kept under its number, so that no later one replaces it.
         for index in np.flatnonzero(opening).tolist():
-            latest[complex(main["stroke"][index])] = index
+            latest[int(main["stroke"][index])] = index
         for key, index in latest.items():
             number = int(main["stroke"][index])
             if key in self._kept or len(self._kept) < MOST_TRACES or opening[index]:
@@ -95,7 +114,7 @@ def _trace(samples: Signals, stroke: Any) -> Array:
 
 def _thinned(trace: Array) -> Array:
     count = trace.shape[1]
-    width = -(-count // TRACE_LENGTH)
+    width = math.ceil(count / TRACE_LENGTH)
     groups = trace[:, : count // width * width].reshape(len(trace), -1, width)
     return np.asarray(groups.mean(axis=2))
 

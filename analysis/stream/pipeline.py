@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from analysis.stream.balance import ForceBalance
 from analysis.stream.binning import INTERVAL, Binner
@@ -19,11 +19,8 @@ from daq.calibration import Calibration
 from daq.rig.channels import FORCE_ROLES, ROLES
 from daq.rig.rig_file import Rig
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 BINS_PER_STROKE = 25
-"""With fewer, the filter takes more than 1 % off the speed of a crank's stroke."""
+"""With fewer bins in a stroke, the filter takes more than 1 % off the speed of a crank's stroke."""
 FEWEST_QUICK_STROKES = 6
 SHORTEST_INTERVAL = INTERVAL / 32
 
@@ -32,8 +29,8 @@ SHORTEST_INTERVAL = INTERVAL / 32
 class Streamed:
     """All that is kept of a run's samples."""
 
-    strokes: "pd.DataFrame"
-    windows: "pd.DataFrame"
+    strokes: pd.DataFrame
+    windows: pd.DataFrame
     rows: int
     dropped_rows: int
     repeated_times: int
@@ -41,6 +38,7 @@ class Streamed:
     gaps: Array
     clipped: dict[str, Array]
     stuck: list[str]
+    """The channels that never changed, although another showed noise."""
     outline: Outline
     traces: dict[int, Array]
     reversals: dict[int, Array]
@@ -76,8 +74,13 @@ class Pipeline:
         keeps: bool = True,
     ) -> None:
         """Blocks are raw if `calibrations` are given, and otherwise in SI. Time counts from
-        `origin` or the first sample. Only if it `keeps` can it `finish`."""
-        calibrations, self._keeps = calibrations or {}, keeps
+        `origin`, or if that is NaN from the first sample.
+
+        `keeps` says whether to keep all strokes for `finish`. A recorder turns it off, so that its
+        memory does not grow, and takes each stroke from `feed` and `flush`.
+        """
+        calibrations = calibrations or {}
+        self._keeps = keeps
         limits = {role: each.limits for role, each in calibrations.items() if each.limits}
         interval = rig.analysis.averaging or INTERVAL
         self._binner = Binner(origin, calibrations, interval)
@@ -93,7 +96,9 @@ class Pipeline:
             for role in measured
             if role in FORCE_ROLES or (role == "position" and role in limits)
         ]
-        self._outline, self._traces, self._reversals = Outline(), Traces(), Reversals()
+        self._outline = Outline()
+        self._traces = Traces()
+        self._reversals = Reversals()
         self._strokes: list[Array] = []
         self._windows: list[Array] = []
 
@@ -106,19 +111,23 @@ class Pipeline:
         bins = self._binner.feed(block)
         for watch in self._watches:
             watch.feed(bins)
-        return self._on_time(bins, last=False)
+        return self._at_true_times(bins, last=False)
 
-    def _on_time(self, bins: Signals, last: bool) -> Signals:
+    def _at_true_times(self, bins: Signals, last: bool) -> Signals:
         return self._delays.feed(self._holds.feed(bins, last))
 
     def flush(self) -> Finished:
         """The strokes that the end of the data completes."""
-        return self.advance(self._on_time(self._binner.finish(), last=True), last=True)[1]
+        bins = self._at_true_times(self._binner.finish(), last=True)
+        _, finished = self.advance(bins, last=True)
+        return finished
 
     def clipped(self) -> dict[str, Array]:
+        """For each watched channel, the start and end time of each clipped stretch so far."""
         return {watch.role: watch.intervals() for watch in self._watches}
 
     def advance(self, bins: Signals, last: bool = False) -> tuple[Signals, Finished]:
+        """The second half of `feed`."""
         held = self._finder.held
         finished = self._finder.feed(self._balance.feed(bins, last, held), last)
         samples = finished.samples.part(len(held))
@@ -132,8 +141,7 @@ class Pipeline:
         return samples, finished
 
     def finish(self) -> Streamed:
-        import pandas as pd
-
+        """End the run, and return all that was kept of it."""
         self.flush()
         strokes = pd.DataFrame(np.concatenate(self._strokes)).drop(columns=["first", "last"])
         windows = pd.DataFrame(np.concatenate(self._windows))

@@ -8,12 +8,17 @@ from daq.arrays import Array
 
 
 def record_type(fields: str) -> np.dtype[np.void]:
-    return np.dtype([(name, np.float64) for name in fields.split()])
+    """A type of record with a float for each of the space-separated names.
+
+    Compiled code reads a field as an attribute. np.record lets the same code run as plain Python.
+    """
+    return np.dtype((np.record, [(name, np.float64) for name in fields.split()]))
 
 
 BINNED = ("time", "position", "p1", "p2", "load", "temperature", "leakage")
 """What a bin holds: the means of the raw samples in one interval."""
 TIME, POSITION, P1, P2, LOAD, TEMPERATURE, LEAKAGE = range(7)
+"""The row of each signal in a table, for compiled code, which cannot look up names."""
 
 FILTERED = (*BINNED, "speed", "acceleration", "friction", "weight", "jitter", "edge")
 """What a sample, which is a filtered bin, holds. friction is Fr, positive where it resists
@@ -42,11 +47,16 @@ class Signals:
         return self.table[:, self.first : self.stop]
 
     def part(self, first: int, stop: int | None = None) -> "Signals":
+        """A view of the columns from `first` to before `stop`, counted from the first in use."""
         end = self.stop if stop is None else self.first + stop
         return Signals(self.table, self.first + first, end)
 
     def after(self, earlier: "Signals") -> "Signals":
-        """The two joined. This writes over the columns before these, if there are enough."""
+        """The `earlier` signals followed by these.
+
+        To spare a copy of the whole table, they are written over its columns before `first`, if
+        there are enough of those.
+        """
         if self.first < len(earlier):
             return Signals(np.hstack([earlier.values, self.values]), 0, len(earlier) + len(self))
         joined = self.part(-len(earlier))
@@ -70,11 +80,15 @@ STROKE = record_type(
     "first last sign start end travel peak leakage has_gap open_start open_end unsteady stick_slip "
     "ringing swept sample_step swing_at_peak swing_at_start peak_noise"
 )
-"""first and last index the samples, and sign is 1 on extension. open_start and open_end tell
-that the data started or stopped while the rod moved. swing_at_peak is how far the load or the
-pressure force changed within 20 ms of the peak, and swing_at_start how far they changed in all the
-time in which the peak was looked for. peak_noise is the standard deviation of the friction that it
-is the greatest of."""
+"""The figures of one stroke.
+
+- first and last index its samples, and sign is 1 on extension and −1 on retraction.
+- open_start and open_end tell that the data started or stopped while the rod moved.
+- peak is the break-out friction, and peak_noise the standard deviation of the friction that it is
+  the greatest of.
+- swing_at_peak is how far the load or the pressure force changed within 20 ms of the peak, and
+  swing_at_start how far they changed in all the time in which the peak was looked for.
+"""
 
 WINDOW = record_type(
     "stroke main start end speed friction friction_noise p1 p2 p1_change p2_change load "

@@ -21,6 +21,7 @@ class Reversals:
 
     def feed(self, finished: Finished) -> None:
         numbers = finished.windows["stroke"][finished.windows["main"] == 1].astype(int)
+        # Four cycles are chosen each time that the count of strokes doubles.
         spacing = 2 ** np.floor(np.log2(np.maximum(numbers, FIRST_STROKES) / 4))
         chosen = (numbers < FIRST_STROKES) | (numbers % spacing < 2)
         chosen &= finished.strokes["has_gap"] == 0

@@ -9,6 +9,7 @@ from daq.rig.channels import FORCE_ROLES
 from daq.rig.rig_file import Rig
 
 NO_PRESSURE = 5e3
+"""Below this pressure across it, in Pa, a seal counts as unloaded."""
 
 
 def seal_pressure(rig: Rig, p1: Any, p2: Any) -> Any:
@@ -26,14 +27,19 @@ def lever(rig: Rig, role: str) -> float:
 
 def operation(rig: Rig, across: Array, sign: Array) -> Array:
     """Motor operation drags oil into the sealed space, and pump operation out of it."""
-    count = rig.seal.count if rig.seal else 2 if rig.bench.kind == "housing" else 1
-    opposed = count > 1 and (
-        rig.bench.kind == "housing" or (rig.bench.kind, rig.seal_position) == ("through-rod", "rod")
-    )
-    piston = rig.seal_position == "piston"
-    motor = across * sign > 0 if piston else sign < 0
-    mixed = opposed | (piston & (abs(across) < NO_PRESSURE))
-    return np.array(["pump", "motor", "mixed"], dtype=object)[np.where(mixed, 2, motor)]
+    is_housing = rig.bench.kind == "housing"
+    usual_count = 2 if is_housing else 1
+    count = rig.seal.count if rig.seal else usual_count
+    at_both_ends = is_housing or (rig.bench.kind == "through-rod" and rig.seal_position == "rod")
+    if rig.seal_position == "piston":
+        words = np.where(across * sign > 0, "motor", "pump")
+        words[abs(across) < NO_PRESSURE] = "mixed"
+    else:
+        words = np.where(sign < 0, "motor", "pump")
+    if count > 1 and at_both_ends:
+        # Of two seals that face each other, one pumps while the other motors.
+        words[:] = "mixed"
+    return words.astype(object)
 
 
 def seal_forces(rig: Rig, windows: Any, sign: Array) -> dict[str, Array]:

@@ -4,18 +4,24 @@ import numpy as np
 
 from analysis.stream.speed_patterns import RINGING_SWING, ringing_turns, sweep_windows, whole_swings
 from daq.arrays import Array
-from daq.compiled import inlined, inner
+from daq.compiled import inner
 
 MOST_SLICES = 96
+"""A stroke is cut into at most this many equal slices, between which its speed is taken."""
 SHORTEST_PLATEAU = 4
+"""A plateau is a stretch of even speed that lasts for at least this many slices."""
 MOST_PLATEAUS = MOST_SLICES // SHORTEST_PLATEAU
 PLATEAU_SPREAD = 1.06
+"""The greatest speed on a plateau is under this many times the least."""
 DISTINCT_SPEEDS = 1.15
+"""Two plateaus are at different speeds if one is this many times as fast as the other."""
 WAVERING = 1.35
+"""The ratio that takes the place of DISTINCT_SPEEDS where the speed at mid-stroke is even."""
 STEADY_SPREAD = 1.25
-"""Wide enough for the middle half of a crank's stroke."""
+"""The speed at mid-stroke is even if it stays within this ratio, as that of a crank does."""
 STEEPEST_PLATEAU = 0.6
-"""Relative change of speed per stroke time. A crank passes it 11° from its peak."""
+"""At a plateau's slope, the speed changes by under this share of itself in the stroke's time.
+A crank passes that slope 11° from its peak."""
 SWEEP_PLATEAU_SHARE = 0.35
 """A stroke that spends more than this share of its time on plateaus is no sweep."""
 RINGING_SLICES = 64
@@ -30,19 +36,20 @@ def steady_windows(time: Array, travel: Array, share: float, noise: float) -> tu
 
     `share` is the middle part of the travel that is averaged, and `noise` that of the position.
     """
-    low = reach(travel, 0.5 - share / 2)
-    high = max(reach(travel, 0.5 + share / 2) - 1, low)
+    low = reaching_share(travel, 0.5 - share / 2)
+    high = max(reaching_share(travel, 0.5 + share / 2) - 1, low)
     windows = np.empty((MOST_PLATEAUS + 1, 2), np.int64)
     speeds = _quiet_speeds(time, travel)
-    count, slowest, fastest = _plateaus(len(time), speeds, windows)
+    count, slowest, fastest = _find_plateaus(len(time), speeds, windows)
     even = _is_even(slice_speeds(time[low : high + 1], travel[low : high + 1], 7))
     # The crests and troughs of a wavering speed are no plateaus of their own.
-    several = count > 1 and fastest > (WAVERING if even else DISTINCT_SPEEDS) * slowest
+    least_ratio = WAVERING if even else DISTINCT_SPEEDS
+    several = count > 1 and fastest > least_ratio * slowest
     if even and not several:
         windows[0, 0], windows[0, 1] = low, high
         return windows[:1], STEADY
 
-    turns = _turns(time, travel, noise)
+    turns = _ringing_samples(time, travel, noise)
     if len(turns) and not _steps_between_plateaus(time, travel, windows[:count], turns):
         windows[0, 0], windows[0, 1] = whole_swings(turns, travel, low, high)
         return windows[:1], RINGING
@@ -60,12 +67,13 @@ def steady_windows(time: Array, travel: Array, share: float, noise: float) -> tu
 
     _put_middle_first(windows[:count], travel)
     first, last = windows[0, 0], windows[0, 1]
+    # A plateau that mostly coincides with the middle of the stroke is cut down to it.
     if 2 * (min(last, high) - max(first, low)) >= min(last - first, high - low):
         windows[0, 0], windows[0, 1] = max(first, low), min(last, high)
     return windows[: count if several else 1], STEADY
 
 
-@inlined
+@inner
 def _is_even(speeds: Array) -> bool:
     least, most = np.inf, 0.0
     for k in range(len(speeds)):
@@ -73,7 +81,7 @@ def _is_even(speeds: Array) -> bool:
     return 0 < most < STEADY_SPREAD * least
 
 
-@inlined
+@inner
 def _steps_between_plateaus(time: Array, travel: Array, plateaus: Array, turns: Array) -> bool:
     """Whether a second speed is held for longer than a crest of this ringing could last."""
     half_period = len(time)
@@ -91,22 +99,27 @@ def _steps_between_plateaus(time: Array, travel: Array, plateaus: Array, turns: 
     return False
 
 
-@inlined
+@inner
 def _put_middle_first(windows: Array, travel: Array) -> None:
-    middle, main, nearest = (travel[0] + travel[-1]) / 2, 0, np.inf
+    """Swaps the window that is nearest to mid-stroke with the first."""
+    middle = (travel[0] + travel[-1]) / 2
+    main = 0
+    nearest = np.inf
     for k in range(len(windows)):
         distance = max(travel[windows[k, 0]] - middle, middle - travel[windows[k, 1]])
         if distance < nearest:
-            main, nearest = k, distance
+            main = k
+            nearest = distance
     for side in range(2):
         windows[0, side], windows[main, side] = windows[main, side], windows[0, side]
 
 
 @inner
-def _turns(time: Array, travel: Array, noise: float) -> Array:
+def _ringing_samples(time: Array, travel: Array, noise: float) -> Array:
     """The samples at the crests and troughs of a speed that rings; none if it does not."""
     slices = max(min(RINGING_SLICES, len(time) // 3), 1)
-    per_slice, duration = len(time) / slices, time[-1] - time[0]
+    per_slice = len(time) / slices
+    duration = time[-1] - time[0]
     mean_speed = (travel[-1] - travel[0]) / duration
     speed_noise = noise * np.sqrt(2 / per_slice) * slices / duration
     swing = max(RINGING_SWING * mean_speed, 8 * speed_noise)
@@ -116,13 +129,13 @@ def _turns(time: Array, travel: Array, noise: float) -> Array:
     return turns
 
 
-@inlined
-def reach(travel: Array, share: float) -> int:
+@inner
+def reaching_share(travel: Array, share: float) -> int:
     """The first sample at which this share of the travel is done."""
     return reaching(travel, travel[0] + (share - 1e-9) * (travel[-1] - travel[0]))
 
 
-@inlined
+@inner
 def reaching(travel: Array, level: float) -> int:
     """The first sample at or beyond the level, or else the last."""
     for i in range(len(travel)):
@@ -142,12 +155,15 @@ def slice_speeds(time: Array, travel: Array, slices: int) -> Array:
         stop = (k + 1) * len(time) // slices
         mean_time = mean_travel = 0.0
         i = first
+        # numba runs such short sums fastest as a `while` over unsigned indices.
         while i < stop:
             mean_time += time[np.uint64(i)]
             mean_travel += travel[np.uint64(i)]
             i += 1
         share = 1 / (stop - first)
-        mean_time, mean_travel, first = mean_time * share, mean_travel * share, stop
+        mean_time *= share
+        mean_travel *= share
+        first = stop
         if k:
             speeds[k - 1] = (mean_travel - last_travel) / (mean_time - last_time)
         last_time, last_travel = mean_time, mean_travel
@@ -162,7 +178,8 @@ def _quiet_speeds(time: Array, travel: Array) -> Array:
         speeds = slice_speeds(time, travel, slices)
         rough = 0
         for k in range(1, len(speeds) - 1):
-            rough += abs(speeds[k - 1] - 2 * speeds[k] + speeds[k + 1]) > 0.03 * speeds[k]
+            if abs(speeds[k - 1] - 2 * speeds[k] + speeds[k + 1]) > 0.03 * speeds[k]:
+                rough += 1
         if 2 * rough < len(speeds):
             return speeds
         slices //= 2
@@ -170,12 +187,15 @@ def _quiet_speeds(time: Array, travel: Array) -> Array:
 
 
 @inner
-def _plateaus(samples: int, speeds: Array, windows: Array) -> tuple[int, float, float]:
+def _find_plateaus(samples: int, speeds: Array, windows: Array) -> tuple[int, float, float]:
     """Fills `windows`, longest plateau first. Returns their count, least and greatest speed."""
+    # For each slice, the speed of the stretch that it belongs to, or 0. The spare one at the end
+    # serves as the neighbour of both the first slice and the last.
     taken = np.zeros(len(speeds) + 1)
-    count, slowest, fastest = 0, np.inf, 0.0
+    count = 0
+    slowest, fastest = np.inf, 0.0
     while True:
-        first, stop = _longest_even_run(speeds, taken)
+        first, stop = _longest_even_stretch(speeds, taken)
         if stop - first < SHORTEST_PLATEAU:
             return count, slowest, fastest
         half = (stop - first - 2) // 2
@@ -185,9 +205,11 @@ def _plateaus(samples: int, speeds: Array, windows: Array) -> tuple[int, float, 
             late += speeds[stop - 2 - k] / half
         speed = (early + late) / 2
         slope = abs(late - early) / speed * len(speeds) / (stop - first - 2 - half)
+        # A stretch beside a longer one of much the same speed is only that one's shoulder.
         shoulder = False
         for beside in (taken[first - 1], taken[stop]):
-            shoulder |= speed / DISTINCT_SPEEDS < beside < speed * DISTINCT_SPEEDS
+            if speed / DISTINCT_SPEEDS < beside < speed * DISTINCT_SPEEDS:
+                shoulder = True
         for k in range(first, stop):
             taken[k] = speed
         if slope < STEEPEST_PLATEAU and not shoulder:
@@ -195,14 +217,17 @@ def _plateaus(samples: int, speeds: Array, windows: Array) -> tuple[int, float, 
             per_slice = samples / (len(speeds) + 1)
             windows[count, 0] = int((first + 0.5 + 0.2 * (stop - first)) * per_slice)
             windows[count, 1] = int((stop + 0.5 - 0.05 * (stop - first)) * per_slice) - 1
-            count, slowest, fastest = count + 1, min(slowest, speed), max(fastest, speed)
+            count += 1
+            slowest, fastest = min(slowest, speed), max(fastest, speed)
 
 
 @inner
-def _longest_even_run(speeds: Array, taken: Array) -> tuple[int, int]:
+def _longest_even_stretch(speeds: Array, taken: Array) -> tuple[int, int]:
+    """The longest stretch of slices that are not yet taken and have an even speed."""
     best_first = best_stop = first = 0
     while len(speeds) - first > best_stop - best_first:
-        low, high, stop = np.inf, 0.0, first
+        low, high = np.inf, 0.0
+        stop = first
         while stop < len(speeds) and not taken[stop]:
             low, high = min(low, speeds[stop]), max(high, speeds[stop])
             if not 0 < high < PLATEAU_SPREAD * low:

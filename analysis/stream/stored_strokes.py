@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from analysis.stream.balance import GRAVITY
 from analysis.stream.live_strokes import read_stored
@@ -35,44 +36,31 @@ def with_stored_strokes(
             "Remove that channel from the rig file."
         )
     gains = {role: now[role].scale / then[role].scale for role in now}
-    fixed = {
-        "p1": 0.0,
-        "p2": 0.0,
-        "load": 0.0,
-        "temperature": np.nan,
-        "leakage": np.nan,
-    } | fixed_readings(rig)
-    for role, absent in fixed.items():
+    unlogged = {"p1": 0.0, "p2": 0.0, "load": 0.0, "temperature": np.nan, "leakage": np.nan}
+    for role, fixed_value in (unlogged | fixed_readings(rig)).items():
         table = strokes if role == "leakage" else windows
-        table[role] = (
-            (table[role] - then[role].shift) * gains[role] + now[role].shift
-            if role in now
-            else absent
-        )
-        if role in ("p1", "p2"):
-            windows[f"{role}_change"] *= gains.get(role, 0.0)
-
+        if role in now:
+            table[role] = (table[role] - then[role].shift) * gains[role] + now[role].shift
+        else:
+            table[role] = fixed_value
+    for role in ("p1", "p2"):
+        windows[f"{role}_change"] *= gains.get(role, 0.0)
     windows["pressure_spread"] *= max(abs(gains.get(role, 0.0)) for role in ("p1", "p2"))
-    turned, stretched = math.copysign(1, gains["position"]), abs(gains["position"])
-    strokes["sign"] *= turned
-    strokes["travel"] *= stretched
-    windows["speed"] *= stretched
+    strokes["sign"] *= math.copysign(1, gains["position"])
+    strokes["travel"] *= abs(gains["position"])
+    windows["speed"] *= abs(gains["position"])
     windows["acceleration"] *= gains["position"]
-    bench, before = rig.bench, windows["friction"].copy()
-    inertia = (bench.mass or 0.0) * (windows["acceleration"] + GRAVITY * math.sin(bench.incline))
-    balance = (
-        windows["p1"] * bench.area("p1")
-        - windows["p2"] * bench.area("p2")
-        - windows["load"]
-        - inertia
-    )
-    windows["friction"] = strokes["sign"].to_numpy()[windows["stroke"]] * balance
-    # The peak moves with the steady friction, unless it was looked for on the wrong side.
-    same_side = turned > 0 and gains.get("load", 1.0) > 0
-    strokes["peak"] += (
-        (windows["friction"] - before)[windows["main"]].to_numpy() if same_side else np.nan
-    )
 
+    friction = strokes["sign"].to_numpy()[windows["stroke"]] * _force_balance(rig, windows)
+    if gains["position"] > 0 and gains.get("load", 1.0) > 0:
+        # The peak moves with the steady friction.
+        strokes["peak"] += (friction - windows["friction"])[windows["main"]].to_numpy()
+    else:
+        # A sign has been turned, so the peak was looked for on the wrong side.
+        strokes["peak"] = np.nan
+    windows["friction"] = friction
+
+    # Traces and reversals go by the numbers of the kept strokes, and need those among all strokes.
     middles = ((kept.strokes["start"] + kept.strokes["end"]) / 2).to_numpy()
     numbers = np.searchsorted(strokes["end"], middles)
 
@@ -87,3 +75,11 @@ def with_stored_strokes(
         traces=renumbered(kept.traces),
         reversals=renumbered(kept.reversals),
     )
+
+
+def _force_balance(rig: Rig, windows: pd.DataFrame) -> pd.Series:
+    """Fr = p1·A1 − p2·A2 − FL − m·a from the windows' means, with the weight on an incline."""
+    bench = rig.bench
+    inertia = (bench.mass or 0.0) * (windows["acceleration"] + GRAVITY * math.sin(bench.incline))
+    pressure_force = windows["p1"] * bench.area("p1") - windows["p2"] * bench.area("p2")
+    return pressure_force - windows["load"] - inertia

@@ -6,15 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.stream import records as row
-from analysis.stream.legs import (
-    LEG,
-    SEARCH,
-    SEARCHED,
-    drop_finished,
-    find_legs,
-    onsets,
-    standstills,
-)
+from analysis.stream.legs import LegFinder
 from analysis.stream.measure import (
     AROUND_PEAK,
     Weights,
@@ -24,7 +16,8 @@ from analysis.stream.measure import (
     sticks_and_slips,
 )
 from analysis.stream.records import AT_END, AT_GAP, NO_SAMPLES, STROKE, WINDOW, Signals
-from analysis.stream.steady import RINGING, SWEPT, UNSTEADY, reach, steady_windows
+from analysis.stream.rests import onsets, standstills
+from analysis.stream.steady import RINGING, SWEPT, UNSTEADY, reaching_share, steady_windows
 from daq.arrays import Array
 from daq.compiled import compiled, inner
 from daq.rig.rig_file import Settings
@@ -32,8 +25,9 @@ from daq.rig.rig_file import Settings
 PEAK_SHARE = 0.25
 """Break-out is looked for in this first share of the travel."""
 PEAK_LEAD = 0.1
-"""And from this many seconds before the motion shows, as it peaks while the rod still sticks."""
+"""The search starts this many seconds before the motion, as friction peaks while the rod sticks."""
 FEWEST_SAMPLES = 6
+"""A stroke with fewer samples in motion counts as unsteady."""
 
 
 @dataclass(frozen=True)
@@ -46,39 +40,35 @@ class Finished:
 
 
 class StrokeFinder:
-    """Holds samples only back to the start of the leg in progress."""
+    """Finds and measures strokes. It holds only the samples of the leg in progress."""
 
     def __init__(self, settings: Settings, seal_weights: Weights = (1.0, 0.0)) -> None:
         """`seal_weights` are those of p1 and p2 in the pressure across the seal."""
-        self._settings, self._seal_weights = settings, seal_weights
+        self._rules = (settings.steady_share, settings.standstill, seal_weights)
+        self._legs = LegFinder(settings.min_travel)
         self.held = NO_SAMPLES
-        self._search = np.zeros(1, SEARCH)
         self.count = 0
 
     def feed(self, samples: Signals, last: bool = False) -> Finished:
         """`samples` are those `held`, and then the new ones."""
-        strokes, windows = self.measure(samples, self.find_legs(samples, last))
+        strokes, windows = self._measure(samples, self._legs.feed(samples, last))
         windows["stroke"] += self.count
         self.count += len(strokes)
-        self.held = samples.part(drop_finished(self._search))
+        self.held = samples.part(self._legs.drop_finished())
         return Finished(strokes, windows, samples)
 
-    def find_legs(self, samples: Signals, last: bool) -> Array:
-        legs = np.empty(len(samples) - len(self.held) + 1, LEG)
-        searched, last = tuple(samples[name] for name in SEARCHED), last and len(samples) > 0
-        return legs[: find_legs(searched, self._search, legs, self._settings.min_travel, last)]
-
-    def measure(self, samples: Signals, legs: Array) -> tuple[Array, Array]:
-        # No stroke or window has fewer than two samples of its own.
+    def _measure(self, samples: Signals, legs: Array) -> tuple[Array, Array]:
+        # This is room enough, as no stroke or window has fewer than two samples of its own.
         room = len(samples) if len(legs) else 0
         strokes, windows = np.empty(room, STROKE), np.empty(room, WINDOW)
-        rules = self._settings.steady_share, self._settings.standstill, self._seal_weights
-        counts = measure_legs(samples.table, samples.first, legs, strokes, windows, *rules)
-        return strokes[: counts[0]].copy(), windows[: counts[1]].copy()
+        stroke_count, window_count = _measure_legs(
+            samples.table, samples.first, legs, strokes, windows, *self._rules
+        )
+        return strokes[:stroke_count].copy(), windows[:window_count].copy()
 
 
 @compiled
-def measure_legs(
+def _measure_legs(
     samples: Array,
     offset: int,
     legs: Any,
@@ -88,12 +78,17 @@ def measure_legs(
     standstill: float,
     weights: Weights,
 ) -> tuple[int, int]:
-    """Legs and strokes count their samples from the column `offset`."""
+    """Fills `strokes` and `windows`, and returns their counts.
+
+    Legs and strokes count their samples from the column `offset`.
+    """
     stroke_count = window_count = 0
     for leg in legs:
-        origin, sign = offset + int(leg.first), leg.sign
+        origin = offset + int(leg.first)
+        sign = leg.sign
         time = samples[row.TIME, origin : offset + int(leg.last) + 1]
-        position, travel = samples[row.POSITION, origin:], np.empty(len(time))
+        position = samples[row.POSITION, origin:]
+        travel = np.empty(len(time))
         for i in range(len(time)):
             travel[i] = sign * position[i]
         cuts = standstills(time, travel, leg.band / 2, standstill)
@@ -103,14 +98,13 @@ def measure_legs(
                 continue
             stroke = strokes[stroke_count]
             stroke.first, stroke.last = leg.first + first, leg.first + stop - 1
-            free = windows[window_count:]
             added = _measure_stroke(
                 samples,
                 origin + first,
                 travel[first:stop],
                 leg,
                 stroke,
-                free,
+                windows[window_count:],
                 steady_share,
                 weights,
             )
@@ -135,14 +129,17 @@ def _measure_stroke(
     """`travel` covers one stroke and some of the rest around it, from the column `origin` of
     `samples`. Returns the count of windows."""
     end = origin + len(travel)
-    time, edge = samples[row.TIME, origin:end], samples[row.EDGE, origin:end]
+    time = samples[row.TIME, origin:end]
+    edge = samples[row.EDGE, origin:end]
     friction = samples[row.FRICTION, origin:end]
     first, last = onsets(time, travel, leg.band / 2, leg.noise)
-    stroke.sign, stroke.start, stroke.end = leg.sign, time[first], time[last]
+    stroke.sign = leg.sign
+    stroke.start, stroke.end = time[first], time[last]
     stroke.travel = travel[-1] - travel[0]
     stroke.open_start = first <= 2 and edge[0] == AT_END
     stroke.open_end = last >= len(edge) - 3 and edge[-1] == AT_END
-    moving, gaps = edge[first : last + 1], 0
+    moving = edge[first : last + 1]
+    gaps = 0
     for i in range(len(moving)):
         gaps += moving[i] == AT_GAP
     stroke.has_gap = gaps > 0
@@ -154,7 +151,8 @@ def _measure_stroke(
         low, high = origin + first + bounds[k, 0], origin + first + bounds[k, 1] + 1
         fill_window(samples, low, high, leg.sign, weights, windows[k])
         windows[k].main = k == 0
-    main, low, high = windows[0], first + bounds[0, 0], first + bounds[0, 1] + 1
+    main = windows[0]
+    low, high = first + bounds[0, 0], first + bounds[0, 1] + 1
     stroke.stick_slip = sticks_and_slips(samples, origin + low, origin + high, leg.sign, main)
     stroke.unsteady = len(moving) < FEWEST_SAMPLES or (
         pattern == UNSTEADY and not stroke.stick_slip
@@ -164,12 +162,18 @@ def _measure_stroke(
     stroke.sample_step = (stroke.end - stroke.start) / max(last - first, 1)
     stroke.leakage = samples[row.LEAKAGE, origin + last]
 
+    # The break-out peak, and how far other forces changed around it.
     lead = first
     while lead > 0 and time[first] - time[lead] < PEAK_LEAD - 1e-6:
         lead -= 1
-    start = slice(lead, first + reach(travel[first : last + 1], PEAK_SHARE) + 1)
+    break_out = slice(lead, first + reaching_share(travel[first : last + 1], PEAK_SHARE) + 1)
     peak, place, stroke.peak_noise = peak_friction(
-        friction[start], edge[start], friction[low:high], leg.sign, main.friction, len(moving)
+        friction[break_out],
+        edge[break_out],
+        friction[low:high],
+        leg.sign,
+        main.friction,
+        len(moving),
     )
     stroke.peak = np.nan if stroke.open_start else peak
     around = max(int(AROUND_PEAK / max(stroke.sample_step, 1e-6) + 0.6), 1)
@@ -177,5 +181,5 @@ def _measure_stroke(
     stroke.swing_at_peak = force_swing(
         samples, max(place - around, origin), min(place + around + 1, end)
     )
-    stroke.swing_at_start = force_swing(samples, origin + start.start, origin + start.stop)
+    stroke.swing_at_start = force_swing(samples, origin + break_out.start, origin + break_out.stop)
     return len(bounds)

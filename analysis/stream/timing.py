@@ -8,15 +8,19 @@ import numpy as np
 from analysis.stream.balance import GAP_IN_STEPS, SHORTEST_GAP
 from analysis.stream.records import BINNED, NO_BINS, Signals, record_type
 from daq.arrays import Array
-from daq.compiled import compiled, inlined
+from daq.compiled import compiled, inner
 
 SHORTEST_HOLD = 0.015
 LONGEST_HOLD = 1.1
+"""A position that is held for a time between these two, in seconds, may be awaiting an update."""
 HOLD_GROWTH = 1.6
 """A value that is held this many times as long as the one before it shows a true rest."""
 STEADY_RATE = 0.3
+"""Updates come at a steady rate if the holds scatter by less than this share of their mean."""
 
 _HOLD_STATE = record_type("start previous_hold travel travel_times_hold travel_times_hold_squared")
+"""start is when the latest position first showed. The three sums, over all bridged steps, give the
+mean and the variance of the holds."""
 
 
 class HoldBridge:
@@ -51,21 +55,28 @@ class HoldBridge:
 @compiled
 def _bridge(states: Any, time: Array, position: Array, last: bool) -> int:
     """Changes `position` in place, and returns how many of the bins are done."""
-    state, count, first = states[0], len(time), 0
+    state = states[0]
+    count = len(time)
+    first = 0
     previous_hold = state.previous_hold
     start = time[0] if np.isnan(state.start) else state.start
     while first < count:
         changing = _changing(position[first:]) if start == time[first] else 0
         if changing > 0:
             first += changing
-            start, previous_hold = time[first], 0.0
+            start = time[first]
+            previous_hold = 0.0
         stop = first + 1
         while stop < count and position[stop] == position[first]:
             stop += 1
         repeats = time[stop - 1] > start
         longest = min(HOLD_GROWTH * previous_hold, LONGEST_HOLD)
-        if not last and stop + 2 * repeats >= count:
-            state.start, state.previous_hold = start, previous_hold
+        # To tell where a hold ends, two more bins are needed after it.
+        needed = stop + 2 if repeats else stop
+        if not last and needed >= count:
+            state.start = start
+            state.previous_hold = previous_hold
+            # A hold that may still be bridged waits for the next block. A true rest need not.
             return first if time[stop - 1] - start <= longest else stop - 1
         if stop == count:
             break
@@ -74,7 +85,8 @@ def _bridge(states: Any, time: Array, position: Array, last: bool) -> int:
             # A bin in which the update came is the mean of the old value and the new.
             if stop + 2 < count and position[stop + 1] == position[stop + 2]:
                 arriving = position[stop] - position[first]
-                stop += arriving * (position[stop + 1] - position[stop]) > 0
+                if arriving * (position[stop + 1] - position[stop]) > 0:
+                    stop += 1
             previous_hold = time[stop] - start
             if previous_hold <= longest:
                 jump = position[stop] - position[first]
@@ -83,11 +95,12 @@ def _bridge(states: Any, time: Array, position: Array, last: bool) -> int:
                 state.travel += abs(jump)
                 state.travel_times_hold += abs(jump) * previous_hold
                 state.travel_times_hold_squared += abs(jump) * previous_hold**2
-        first, start = stop, time[stop]
+        first = stop
+        start = time[stop]
     return count
 
 
-@inlined
+@inner
 def _changing(position: Array) -> int:
     """How many of the first values differ from their next. Most do, so this loop is kept short."""
     for i in range(len(position) - 1):
@@ -114,10 +127,12 @@ class DelayCompensation:
         steps = np.concatenate([[self._step_before], np.diff(time)])
         ends_gap = steps[1:] > np.maximum(SHORTEST_GAP, GAP_IN_STEPS * steps[:-1])
         ready = int(np.count_nonzero(time + max(self._delays.values()) < time[-1]))
-        shifted, known = bins[:, :ready].copy(), np.ones(ready, dtype=bool)
+        shifted = bins[:, :ready].copy()
+        known = np.ones(ready, dtype=bool)
         for signal, delay in self._delays.items():
             instants = time[:ready] + delay
             shifted[signal] = np.interp(instants, time, bins[signal])
             known &= ~ends_gap[np.searchsorted(time, instants, side="right") - 1]
-        self._waiting, self._step_before = bins[:, ready:], steps[ready]
+        self._waiting = bins[:, ready:]
+        self._step_before = steps[ready]
         return Signals(np.ascontiguousarray(shifted[:, known]), 0, int(known.sum()))

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from daq.arrays import Array
-from daq.compiled import inlined
+from daq.compiled import inner
 
 NO_MARK = -1
 LARGEST_EXPONENT = 80
@@ -17,18 +17,18 @@ _POWERS = np.array([(float(power), float(power - Fraction(float(power)))) for po
 """Each power of ten as the nearest float, and what that float lacks."""
 
 
-@inlined
+@inner
 def byte_at(data: Array, i: int) -> int:
     # Unsigned, so that numba need not allow for an index that counts from the end.
     return int(data[np.uint64(i)])
 
 
-@inlined
+@inner
 def is_digit(byte: int) -> bool:
     return _ZERO <= byte <= _ZERO + 9
 
 
-@inlined
+@inner
 def read_number(data: Array, start: int, decimal: int, thousands: int) -> tuple[float, int]:
     """The number at `start` and where it ends; or NaN and `start`. `data` ends with a line end."""
     sign = byte_at(data, start)
@@ -57,7 +57,7 @@ def read_number(data: Array, start: int, decimal: int, thousands: int) -> tuple[
     return -value if sign == _MINUS else value, i
 
 
-@inlined
+@inner
 def _read_digits(data: Array, i: int, digits: int) -> tuple[int, int, int]:
     """Appends to `digits`, up to 18 in all. Also returns where they end, and how many were left."""
     left_off = 0
@@ -70,7 +70,7 @@ def _read_digits(data: Array, i: int, digits: int) -> tuple[int, int, int]:
     return digits, i, left_off
 
 
-@inlined
+@inner
 def times_ten_to(digits: int, exponent: int) -> float:
     """Rounded once, so that a float that was saved in full comes back as it was."""
     whole = float(digits)
@@ -83,7 +83,7 @@ def times_ten_to(digits: int, exponent: int) -> float:
     return float(product + (error + whole * lack + (digits - int(whole)) * power))
 
 
-@inlined
+@inner
 def _halves(value: float) -> tuple[float, float]:
     spread = value * ((1 << 27) + 1)
     upper = spread - (spread - value)

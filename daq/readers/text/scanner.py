@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.arrays import Array
-from daq.compiled import compiled, inlined
+from daq.compiled import compiled, inner
 from daq.readers.text.decimals import LOWER_CASE, NO_MARK, byte_at, is_digit, read_number
 
 # What a byte can be, as bits.
@@ -79,19 +79,19 @@ def _byte_kinds(separator: str) -> Array:
     return kinds
 
 
-@inlined
+@inner
 def _kind_at(data: Array, kinds: Array, i: int) -> int:
     return int(kinds[byte_at(data, i)])
 
 
-@inlined
+@inner
 def _past_blanks(data: Array, kinds: Array, i: int) -> int:
     while _kind_at(data, kinds, i) & _BLANK:
         i += 1
     return i
 
 
-@inlined
+@inner
 def _up_to(data: Array, kinds: Array, i: int, stop: int) -> tuple[int, int]:
     """The next byte of a kind in `stop`, and the kinds that were passed."""
     passed = 0
@@ -101,7 +101,7 @@ def _up_to(data: Array, kinds: Array, i: int, stop: int) -> tuple[int, int]:
     return i, passed
 
 
-@inlined
+@inner
 def _starts_like_a_number(data: Array, kinds: Array, i: int) -> bool:
     while _kind_at(data, kinds, i) & _SIGN:
         i += 1

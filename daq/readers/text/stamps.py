@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from daq.arrays import Array
-from daq.compiled import compiled, inlined
+from daq.compiled import compiled, inner
 from daq.readers.clock import Clock
 from daq.readers.text.decimals import byte_at, is_digit, times_ten_to
 
@@ -48,7 +48,7 @@ def _split(data: Array, offsets: Array) -> tuple[Array, Array]:
     return fractions, is_new
 
 
-@inlined
+@inner
 def _fraction(data: Array, i: int, end: int) -> tuple[int, int]:
     """Where the digits after the seconds start and stop; both are `end` if there are none."""
     while i < end and byte_at(data, i) != _COLON:
@@ -63,14 +63,14 @@ def _fraction(data: Array, i: int, end: int) -> tuple[int, int]:
     return end, end
 
 
-@inlined
+@inner
 def _past_digits(data: Array, i: int, end: int) -> int:
     while i < end and is_digit(byte_at(data, i)):
         i += 1
     return i
 
 
-@inlined
+@inner
 def _same(data: Array, one: int, other: int, length: int) -> bool:
     k = 0
     while k < length and byte_at(data, one + k) == byte_at(data, other + k):

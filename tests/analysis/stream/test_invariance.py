@@ -81,7 +81,7 @@ UNITS = {
 }
 
 
-@seeded(7)
+@seeded(12)
 @given(
     st.fixed_dictionaries({role: st.sampled_from(list(sizes)) for role, sizes in UNITS.items()}),
     st.sampled_from(["63 mm", "6.3 cm", "0,063 m", "2.48031496063 in"]),
@@ -105,7 +105,7 @@ def test_units_change_nothing(tmp_path_factory, units, bore, clock_start):
     )
 
 
-@seeded(7)
+@seeded(12)
 @given(st.permutations(STEPS))
 def test_order_of_steps_changes_nothing(steps):
     results, expected = (analyse(signals(ideal(BENCH), order)) for order in (steps, STEPS))
