@@ -2,6 +2,7 @@
 
 python run.py demo      any sealrig command works in place of `demo`
 python run.py test      the tests; further arguments go to pytest
+python run.py bounds    the tests of the compiled loops, with every index checked
 python run.py lint      ruff, mypy and the import rules
 """
 
@@ -9,6 +10,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -16,6 +18,8 @@ ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 OLDEST_PYTHON = (3, 11)
 LINTERS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
+LOOP_TESTS = ["tests/analysis/stream", "tests/daq/readers/test_text_scanner.py"]
+TWO_WORKERS = ["-n", "2", "--dist", "worksteal"]
 
 
 def run_tool(command: list[str], folder: Path = ROOT) -> int:
@@ -50,23 +54,35 @@ def install_qt_libraries() -> None:
         sys.exit(f"Qt needs system libraries. On Debian or Ubuntu, run as root:\n{command}")
 
 
+def run_tests(arguments: list[str]) -> int:
+    install("[dev]")
+    install_qt_libraries()
+    # The tests run on two cores already, where further threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return run_tool(["python", "-m", "pytest", *arguments])
+
+
+def run_tests_with_bounds_checks() -> int:
+    # numba would load machine code that it kept without the checks, so it gets an empty folder.
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=cache)
+        return run_tests([*LOOP_TESTS, *TWO_WORKERS])
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         sys.exit(f"sealrig needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install("[dev]")
-        install_qt_libraries()
-        # The tests run on two cores already, where further threads would only spin.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        return run_tool(
-            ["python", "-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "worksteal"])]
-        )
+        return run_tests(arguments[1:] or TWO_WORKERS)
+    if arguments[:1] == ["bounds"]:
+        return run_tests_with_bounds_checks()
     if arguments[:1] == ["lint"]:
         install("[dev]")
-        return max(run_tool(linter) != 0 for linter in LINTERS)
+        exit_codes = [run_tool(linter) for linter in LINTERS]
+        return 1 if any(exit_codes) else 0
     install("")
     return run_tool(["sealrig", *arguments], Path.cwd())
 
 
 if __name__ == "__main__":
-    sys.exit(int(main(sys.argv[1:])))
+    sys.exit(main(sys.argv[1:]))

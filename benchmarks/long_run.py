@@ -1,6 +1,6 @@
 """`sealrig analyze` on a long endurance run, against the script that a user would write.
 
-python benchmarks/long_run.py FOLDER [--hours 24] [--text] [--untidy] [--no-baseline]
+python benchmarks/long_run.py FOLDER [--hours 24] [--text] [--untidy] [--no-baseline] [--no-report]
 
 FOLDER is for the simulated run, which is kept for the next time: 1.4 GB for each 24 hours.
 """
@@ -48,7 +48,8 @@ def write_tdms(path, hours, untidy):
     import numpy as np
     from nptdms import ChannelObject, RootObject, TdmsWriter
 
-    random, others = np.random.default_rng(0), [RootObject({"simulated": True})]
+    random = np.random.default_rng(0)
+    others = [RootObject({"simulated": True})]
     with TdmsWriter(path) as writer:
         for minute, block in enumerate(one_minute_blocks(hours)):
             cuts = np.arange(61) * RATE
@@ -57,8 +58,9 @@ def write_tdms(path, hours, untidy):
                 others.append(ChannelObject("log", "remark", [f"minute {minute}"]))
             for first, stop in pairwise(cuts):
                 start = np.datetime64(START, "ms") + minute * 60_000 + first
-                timing = {"wf_increment": 1 / RATE, "wf_start_time": start.astype("M8[us]")}
-                timing = timing if untidy or others else {}
+                timing = {}
+                if untidy or (minute == 0 and first == 0):
+                    timing = {"wf_increment": 1 / RATE, "wf_start_time": start.astype("M8[us]")}
                 channels = [ChannelObject("bench", r, block[r][first:stop], timing) for r in ROLES]
                 writer.write_segment(others + channels)
                 others = []
@@ -85,7 +87,9 @@ def write_text(path, untidy):
                 text = (header + rows.getvalue() + b",,,,\n").replace(b"\n", b"\r\n")
                 file.write(text.translate(bytes.maketrans(b",.", b";,")))
             else:
-                file.write(header * (minute == 0) + rows.getvalue())
+                if minute == 0:
+                    file.write(header)
+                file.write(rows.getvalue())
             if file.tell() > TEXT_SIZE:
                 return
 
@@ -94,7 +98,9 @@ def write_rig(path, with_time):
     from daq.simulator.bench import SimulatedBench
     from daq.simulator.files import rig_text
 
-    unused = ("temperature = {", "leakage", *(() if with_time else ("time",)))
+    unused = ("temperature = {", "leakage")
+    if not with_time:
+        unused += ("time",)
     lines = [
         line for line in rig_text(SimulatedBench()).splitlines() if not line.startswith(unused)
     ]
@@ -126,22 +132,22 @@ def measure(label, *arguments):
     """Run Python; return the seconds and its output, and print them with its peak memory."""
     # An installed package has its bytecode, as the baseline's libraries do.
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    command, start, peak = [sys.executable, *map(str, arguments)], time.perf_counter(), 0
+    command = [sys.executable, *map(str, arguments)]
+    peak = 0
+    start = time.perf_counter()
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
     ) as child:
-        process, reading = (
-            psutil.Process(child.pid),
-            ThreadPoolExecutor(1).submit(child.stdout.read),
-        )
+        process = psutil.Process(child.pid)
+        reading = ThreadPoolExecutor(1).submit(child.stdout.read)
         while wait([reading], timeout=0.05).not_done:
             with suppress(psutil.Error):
                 peak = max(peak, process.memory_info().rss)
-    seconds, output = time.perf_counter() - start, reading.result()
+    seconds = time.perf_counter() - start
     if child.returncode:
         sys.exit(f"{label} failed.")
     print(f"{label:<26}{seconds:7.2f} s {peak / 1e6:7.0f} MB", flush=True)
-    return seconds, output
+    return seconds, reading.result()
 
 
 def parse_options():
@@ -153,6 +159,7 @@ def parse_options():
         ("--text", "500 MB of CSV, against pandas.read_csv"),
         ("--untidy", "the file as a logger might save it"),
         ("--no-baseline", "where it would not fit in memory"),
+        ("--no-report", "sealrig writes only the tables and summary.json"),
     ):
         parser.add_argument(flag, action="store_true", help=text)
     return parser.parse_args()
@@ -163,7 +170,8 @@ def main():
     options.folder.mkdir(parents=True, exist_ok=True)
     stem = "untidy" if options.untidy else "run"
     run = options.folder / (f"{stem}.csv" if options.text else f"{stem}-{options.hours:g}h.tdms")
-    rig, out = options.folder / "rig.toml", options.folder / "results"
+    rig = options.folder / "rig.toml"
+    out = options.folder / "results"
     if options.text and not run.exists():
         write_text(run, options.untidy)
     elif not run.exists():
@@ -172,9 +180,11 @@ def main():
     print(f"{run.name}: {run.stat().st_size / 1e9:.2f} GB, {os.cpu_count()} cores")
 
     analyze = ("-m", "cli", "analyze", run, "--rig", rig, "--out", out, "--overwrite")
+    if options.no_report:
+        analyze += ("--no-report",)
     baseline = ("the user's script", __file__, "--user-script", run)
     if options.text:
-        form = ", sep=';', decimal=','" * options.untidy
+        form = ", sep=';', decimal=','" if options.untidy else ""
         code = f"import pandas; pandas.read_csv({str(run)!r}, skiprows=1{form})"
         baseline = ("pandas.read_csv alone", "-c", code)
     measure("compiling and caching", *analyze)
@@ -185,19 +195,33 @@ def main():
         if not options.no_baseline:
             seconds, output = measure(*baseline)
             theirs.append(seconds)
+    print_results(out, ours)
+    if theirs and options.text:
+        print_ratio("takes {} times as long", ours, theirs, median(theirs))
+    elif theirs:
+        print("The script: {strokes} strokes, {friction:.2f} N".format(**json.loads(output)))
+        print_ratio("is {} times as fast", theirs, ours, median(theirs))
+
+
+def print_results(out, seconds):
     import pandas as pd
 
-    strokes, report = pd.read_csv(out / "strokes.csv"), (out / "report.html").stat().st_size
+    strokes = pd.read_csv(out / "strokes.csv")
+    report = out / "report.html"
+    size = f"a report of {report.stat().st_size / 1e6:.2f} MB" if report.exists() else "no report"
     print(f"sealrig: {len(strokes)} strokes, {strokes['friction_N'].mean():.2f} N,", end=" ")
-    print(f"a report of {report / 1e6:.2f} MB, in a median of {median(ours):.2f} s")
-    if theirs:
-        if not options.text:
-            print("The script: {strokes} strokes, {friction:.2f} N".format(**json.loads(output)))
-        ratios = [a / b if options.text else b / a for a, b in zip(ours, theirs, strict=True)]
-        ratio = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
-        verdict = "takes {} times as long" if options.text else "is {} times as fast"
-        print(f"The baseline's median is {median(theirs):.2f} s. sealrig {verdict.format(ratio)}.")
+    print(f"{size}, in a median of {median(seconds):.2f} s")
+
+
+def print_ratio(verdict, numerators, denominators, baseline_seconds):
+    """The median and the range of the ratio, which is taken within each round."""
+    ratios = [a / b for a, b in zip(numerators, denominators, strict=True)]
+    ratio = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+    print(f"The baseline's median is {baseline_seconds:.2f} s. sealrig {verdict.format(ratio)}.")
 
 
 if __name__ == "__main__":
-    user_script(sys.argv[2]) if sys.argv[1:2] == ["--user-script"] else main()
+    if sys.argv[1:2] == ["--user-script"]:
+        user_script(sys.argv[2])
+    else:
+        main()

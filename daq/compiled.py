@@ -41,6 +41,14 @@ def inner(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy")(function))
 
 
+def inlined(function: Function) -> Function:
+    """Mark an `inner` function whose body is copied into the compiled loop that calls it.
+
+    This slows the compiler, and is worth it only where the call itself takes much of the time.
+    """
+    return cast(Function, register_jitable(inline="always")(function))
+
+
 def summing(function: Function) -> Function:
     """Mark an `inner` function whose sums may be taken in any order, and so several at a time."""
     return cast(Function, register_jitable(error_model="numpy", fastmath={"reassoc"})(function))

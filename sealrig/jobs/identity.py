@@ -13,18 +13,18 @@ from sealrig.jobs.hashes import InputFile, identify
 
 def run_names(files: Sequence[Path]) -> list[str]:
     """The shortest names that tell the files apart."""
-    for name in (
-        lambda f: f.resolve().name if f.is_dir() else f.stem,
-        lambda f: f.name,
-        lambda f: f"{f.resolve().parent.name}/{f.stem}",
+    for names in (
+        [file.resolve().name if file.is_dir() else file.stem for file in files],
+        [file.name for file in files],
+        [f"{file.resolve().parent.name}/{file.stem}" for file in files],
     ):
-        names = [name(file) for file in files]
         if len(set(names)) == len(names):
             return names
     return [f"{file.stem} ({number})" for number, file in enumerate(files, start=1)]
 
 
 def settings_files(path: Path, rig: Rig) -> list[InputFile]:
+    """The rig file, and the file of the pressure distribution if it names one."""
     files = [identify("rig", path)]
     if rig.seal and rig.seal.pressure_distribution:
         files.append(identify("pressure distribution", rig.resolve(rig.seal.pressure_distribution)))

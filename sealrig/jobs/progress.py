@@ -11,10 +11,13 @@ Report: TypeAlias = Callable[[str, float], None]
 
 @contextmanager
 def reporting(progress: bool | Report) -> Iterator[Report]:
+    """The function to call with progress, for the `progress` argument of a public function."""
     if callable(progress):
         yield progress
         return
-    if not (progress and ((sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules)):
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    in_notebook = "ipykernel" in sys.modules
+    if not progress or not (on_terminal or in_notebook):
         yield lambda label, share: None
         return
     from rich.console import Console

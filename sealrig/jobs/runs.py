@@ -44,11 +44,12 @@ class ReadRun:
 
 
 def rig_path(run: Path, given: Path | None) -> Path:
+    """The rig file that was given, or else the one in a recording's folder."""
     if given is not None:
         return given
     with located(run):
         if not run.is_dir():
-            run.stat()
+            run.stat()  # A file that is missing should be reported as such.
             raise InputError("a rig file must describe its columns. Give one with --rig.")
         folder.Folder(run).manifest()
     return run / folder.RIG
@@ -68,18 +69,22 @@ def read_run(
     with located(file):
         recorded = RecordedRun(file, rig)
         source = recorded.source
-        streamed = _stream(recorded, rig, file.name, report, new_tap and new_tap())
-        events, seal, all_kept = [], "", True
+        streamed = _stream(recorded, rig, file.name, report, new_tap)
+        events = []
+        seal = ""
+        all_kept = True
         if isinstance(source, RecordingSource):
-            events, seal = source.folder.events(), source.manifest["seal"]
+            events = source.folder.events()
+            seal = source.manifest["seal"]
             all_kept = source.manifest["keep_one_cycle_in"] == 1
         if not all_kept:
             streamed = _with_stored_strokes(streamed, recorded, file, rig, events)
         elif rig.analysis.averaging is None and (averaging := streamed.finer_averaging()):
+            # Some strokes were too quick for the usual bins, so the file is read once more.
             finer = rig.analysis.model_copy(update={"averaging": averaging})
             quick_rig = rig.model_copy(update={"analysis": finer})
             again = RecordedRun(file, rig)
-            streamed = _stream(again, quick_rig, file.name, report, new_tap and new_tap())
+            streamed = _stream(again, quick_rig, file.name, report, new_tap)
         _refuse_unusable(streamed, recorded)
     unit_in_doubt = any(each.doubt for each in recorded.calibrations.values())
     return ReadRun(
@@ -88,8 +93,9 @@ def read_run(
 
 
 def _stream(
-    recorded: RecordedRun, rig: Rig, label: str, report: Report, tap: Tap | None
+    recorded: RecordedRun, rig: Rig, label: str, report: Report, new_tap: Callable[[], Tap] | None
 ) -> Streamed:
+    tap = new_tap() if new_tap else None
     origin = 0.0 if recorded.source.keeps_time else np.nan
     pipeline = Pipeline(rig, recorded.calibrations, origin)
     report(f"Reading {label}", 0.0)
@@ -132,9 +138,8 @@ def _refuse_unusable(streamed: Streamed, recorded: RecordedRun) -> None:
             f"no row has a number for {empty or 'each of the channels'}. Cells must hold bare "
             "numbers. Check the rig file's columns, and decimal under [file]."
         )
-    if streamed.repeated_times > streamed.rows / 2 and streamed.duration > 0.05 * (
-        streamed.rows - streamed.repeated_times
-    ):
+    ticks = streamed.rows - streamed.repeated_times
+    if streamed.repeated_times > streamed.rows / 2 and streamed.duration > 0.05 * ticks:
         raise InputError(
             "most rows repeat the time of the row before: the clock is too coarse. Under "
             '[channels], give the sample rate instead, as in time = { rate = "100 Hz" }.'

@@ -13,11 +13,24 @@ from daq.arrays import Array
 from daq.compiled import compiled, inner
 from daq.readers.text.decimals import LOWER_CASE, NO_MARK, byte_at, is_digit, read_number
 
-# What a byte can be, as bits.
-_BLANK, _ENDS_CELL, _ENDS_LINE, _QUOTE, _DIGIT, _SIGN, _OTHER, _FOREIGN, _ODD = (
-    1 << bit for bit in range(9)
-)
-_COMMENT, _NAN = ord("#"), tuple(b"nan")
+# The kinds of byte. They are bits, as a byte can be of several kinds.
+_BLANK = 1
+_ENDS_CELL = 2
+_ENDS_LINE = 4
+_QUOTE = 8
+_DIGIT = 16
+_SIGN = 32  # A plus, a minus, or a mark that can stand before a number's first digit.
+_OTHER = 64
+_FOREIGN = 128  # A part of a letter outside ASCII.
+_ODD = 256  # A byte that leaves its line to Python.
+
+# The rows of the table of slots, which gives each column's place among the columns of its use.
+_NUMBERS, _TEXTS, _LABELS = range(3)
+
+_COMMENT = ord("#")
+_NAN = tuple(b"nan")
+_MARKS = {".": (ord("."), ord(",")), ",": (ord(","), ord(".")), None: (NO_MARK, NO_MARK)}
+"""For each decimal mark, its byte and that of the thousands mark that goes with it."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +46,15 @@ class Scanned:
 
 
 class Scanner:
+    """Reads chunks of whole lines that share one separator and one set of columns."""
+
     def __init__(self, separator: str, width: int, usual_width: int, labels: Sequence[int]) -> None:
         """No row may fill more than `width` cells. Most have `usual_width`, and words in the
         columns `labels`."""
         self._labels = labels
-        self._separator, self._widths = separator, (width, usual_width)
+        self._separator = separator
+        self._width = width
+        self._usual_width = usual_width
         self._kinds = _byte_kinds(separator)
 
     def scan(
@@ -45,20 +62,23 @@ class Scanner:
     ) -> Scanned:
         """With no `decimal` mark, a line is odd unless its numbers are whole."""
         data = np.frombuffer(chunk if chunk.endswith(b"\n") else chunk + b"\n", np.uint8)
-        slots = np.full((3, self._widths[0] + 1), -1)
-        for slot, columns in zip(slots, (numbers, texts, self._labels), strict=True):
-            slot[list(columns)] = range(len(columns))
-        most = sum(np.count_nonzero(data == end) for end in b"\r\n" if end in chunk) + 1
-        values, spans = np.empty((len(numbers), most)), np.empty((len(texts), most, 2), np.int32)
-        odd = np.empty((most, 3), np.int32)
-        point, comma = b".,"
-        marks = {".": (point, comma), ",": (comma, point), None: (NO_MARK, NO_MARK)}[decimal]
-        form = (self._kinds, ord(self._separator), *marks, *self._widths)
-        rows, odd_count = _scan(data, *form, slots, values, spans, odd)
+        # A spare column at the end stands for all cells beyond the width.
+        slots = np.full((3, self._width + 1), -1)
+        for use, columns in ((_NUMBERS, numbers), (_TEXTS, texts), (_LABELS, self._labels)):
+            slots[use, list(columns)] = range(len(columns))
+        most_rows = sum(np.count_nonzero(data == end) for end in b"\r\n" if end in chunk) + 1
+        values = np.empty((len(numbers), most_rows))
+        spans = np.empty((len(texts), most_rows, 2), np.int32)
+        odd = np.empty((most_rows, 3), np.int32)
+        marks = (ord(self._separator), *_MARKS[decimal])
+        rows, odd_count = _scan(
+            data, self._kinds, *marks, self._width, self._usual_width, slots, values, spans, odd
+        )
         return Scanned(values[:, :rows], spans[:, :rows], odd[:odd_count])
 
 
 def _byte_kinds(separator: str) -> Array:
+    """The kinds of each of the 256 bytes, in a file with this separator."""
     kinds = np.full(256, _OTHER, np.int16)
     # Other letters may hold a "|" in GBK, or be a kind of space.
     kinds[128:] = _ODD if separator in "| " else _FOREIGN
@@ -105,10 +125,13 @@ def _up_to(data: Array, kinds: Array, i: int, stop: int) -> tuple[int, int]:
 def _starts_like_a_number(data: Array, kinds: Array, i: int) -> bool:
     while _kind_at(data, kinds, i) & _SIGN:
         i += 1
-    k = 0
-    while k < len(_NAN) and byte_at(data, i + k) | LOWER_CASE == _NAN[k]:
-        k += 1
-    return _kind_at(data, kinds, i + k) != _OTHER if k == len(_NAN) else is_digit(byte_at(data, i))
+    matched = 0
+    while matched < len(_NAN) and byte_at(data, i + matched) | LOWER_CASE == _NAN[matched]:
+        matched += 1
+    if matched == len(_NAN):
+        # "NaN" counts as a number, but a word such as "Nancy" does not.
+        return _kind_at(data, kinds, i + matched) != _OTHER
+    return is_digit(byte_at(data, i))
 
 
 @compiled
@@ -128,67 +151,88 @@ def _scan(
     """Fills `values`, `spans` and `odd`. Returns the counts of rows and of odd lines. `slots`
     gives each column's place among the numbers, the texts and the labels, or −1."""
     spaced = separator == ord(" ")
+    # Outside quotes, a mark that is also the separator can only be the separator.
     bare_decimal = NO_MARK if decimal == separator else decimal
     bare_thousands = NO_MARK if thousands == separator else thousands
     row = odd_count = i = 0
     while i < len(data):
-        line, is_odd, leads_with_number = i, False, False
+        line_start = i
+        is_odd = leads_with_number = False
+        # Counts of the line's cells: all, those not empty, those like numbers, and those read.
         cells = filled = numeric = read = 0
         while True:
             i = _past_blanks(data, kinds, i)
             if spaced and _kind_at(data, kinds, i) & _ENDS_LINE:
                 break
             quoted = _kind_at(data, kinds, i) & _QUOTE != 0
-            start = i = _past_blanks(data, kinds, i + 1) if quoted else i
+            if quoted:
+                i = _past_blanks(data, kinds, i + 1)
+            start = i
+            # Unsigned, so that numba need not allow for an index that counts from the end.
             column = np.uint64(min(cells, width))
-            slot, text_slot, value = slots[0, column], slots[1, column], np.nan
-            if slot >= 0:
+            number_slot, text_slot = slots[_NUMBERS, column], slots[_TEXTS, column]
+            if number_slot >= 0:
                 value, i = read_number(
                     data,
                     i,
                     decimal if quoted else bare_decimal,
                     thousands if quoted else bare_thousands,
                 )
-                values[np.uint64(slot), np.uint64(row)] = value
+                values[np.uint64(number_slot), np.uint64(row)] = value
             is_number = i > start
             i, rest = _up_to(data, kinds, i, _QUOTE | _ENDS_LINE if quoted else _ENDS_CELL)
             if text_slot >= 0:
                 spans[text_slot, row, 0], spans[text_slot, row, 1] = start, i
-                is_odd |= rest & _FOREIGN != 0
+                if rest & _FOREIGN:
+                    is_odd = True
             if is_number:
-                is_odd |= rest & ~_BLANK != 0
-                leads_with_number |= filled == 0
-                read, numeric, filled = read + 1, numeric + 1, filled + 1
+                if rest & ~_BLANK:
+                    is_odd = True
+                if filled == 0:
+                    leads_with_number = True
+                read += 1
+                numeric += 1
+                filled += 1
             elif rest & ~_BLANK:
+                if cells >= width or rest & _ODD or byte_at(data, line_start) == _COMMENT:
+                    is_odd = True
                 # Only a word is sure to be no number: "(1.5)" and "1 000" are left to Python.
-                is_odd |= cells >= width or rest & _ODD != 0 or byte_at(data, line) == _COMMENT
-                is_odd |= slot >= 0 and rest & (_DIGIT | _FOREIGN) != 0
+                if number_slot >= 0 and rest & (_DIGIT | _FOREIGN):
+                    is_odd = True
                 if _starts_like_a_number(data, kinds, start):
-                    leads_with_number |= filled == 0
+                    if filled == 0:
+                        leads_with_number = True
                     numeric += 1
-                else:
-                    is_odd |= filled == 0 and slots[2, column] < 0
+                elif filled == 0 and slots[_LABELS, column] < 0:
+                    is_odd = True
                 filled += 1
             if quoted:
-                closed = _kind_at(data, kinds, i) & _QUOTE != 0
-                i, rest = _up_to(data, kinds, i + closed, _ENDS_CELL)
-                is_odd |= not closed or rest & ~_BLANK != 0
+                if _kind_at(data, kinds, i) & _QUOTE:
+                    i, rest = _up_to(data, kinds, i + 1, _ENDS_CELL)
+                    if rest & ~_BLANK:
+                        is_odd = True
+                else:  # The line ended before the closing quote.
+                    is_odd = True
             cells += 1
             if _kind_at(data, kinds, i) & _ENDS_LINE:
                 break
             i += 1
+        line_end = i
         i += 1
         if not filled and not is_odd:
             continue
         for missing in range(cells, width):
-            if slots[0, missing] >= 0:
-                values[slots[0, missing], row] = np.nan
-            if slots[1, missing] >= 0:
-                spans[slots[1, missing], row, 0] = spans[slots[1, missing], row, 1] = i - 1
+            number_slot, text_slot = slots[_NUMBERS, missing], slots[_TEXTS, missing]
+            if number_slot >= 0:
+                values[number_slot, row] = np.nan
+            if text_slot >= 0:
+                spans[text_slot, row, 0] = spans[text_slot, row, 1] = line_end
         # Between spaces, any cell could be the one that is missing.
-        is_odd |= cells < usual_width and (spaced or not read)
-        if is_odd or not (leads_with_number or (numeric and 2 * numeric >= filled)):
-            odd[odd_count, 0], odd[odd_count, 1], odd[odd_count, 2] = row, line, i - 1
+        if cells < usual_width and (spaced or not read):
+            is_odd = True
+        mostly_numbers = numeric > 0 and 2 * numeric >= filled
+        if is_odd or not (leads_with_number or mostly_numbers):
+            odd[odd_count, 0], odd[odd_count, 1], odd[odd_count, 2] = row, line_start, line_end
             odd_count += 1
         row += 1
     return row, odd_count
