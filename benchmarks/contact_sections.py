@@ -23,7 +23,8 @@ O_RING_TOLERANCE = (0.02, 0.02, 0.01)
 
 
 def model_with_density(name, density, folder):
-    model, text = Path(folder) / "model.toml", (EXAMPLES / f"{name}.toml").read_text("utf-8")
+    model = Path(folder) / "model.toml"
+    text = (EXAMPLES / f"{name}.toml").read_text("utf-8")
     model.write_text(text.replace("[section]", f"[section]\nmesh_density = {density}"), "utf-8")
     return model
 
@@ -35,7 +36,8 @@ def run(name, density, folder):
     started = time.perf_counter()
     for pressure in PRESSURES[name]:
         found = sealrig.contact(model, pressure=f"{pressure} MPa", progress=False).summary
-        seconds, case = time.perf_counter() - started, f"{name} x{density} at {pressure} MPa"
+        seconds = time.perf_counter() - started
+        case = f"{name} x{density} at {pressure} MPa"
         if not found["converged"]:
             yield f"{case}: reached only {found['reached_MPa']:.3g} MPa"
             return

@@ -43,12 +43,15 @@ def random_lip(random, shape, sealed, last):
         s /= s[-1]
     elif random.random() < 0.5:
         s = (1 - np.cos(np.pi * s)) / 2
-    bulge, arch = random.uniform(1.5e6, 8e6), np.maximum(4 * s * (1 - s), 0)
-    base = sealed * (1 - s * last)
+    bulge = random.uniform(1.5e6, 8e6)
+    arch = np.maximum(4 * s * (1 - s), 0)
+    # The fluid's pressure falls to zero over the last lip, and stays whole over the others.
+    base = sealed * (1 - s) if last else np.full_like(s, sealed)
     if shape == "parabola":
         pressure = base + bulge * arch
     elif shape == "hertz":
-        pressure = base + (bulge + 0.3 * sealed * last) * np.sqrt(arch)
+        height = bulge + 0.3 * sealed if last else bulge
+        pressure = base + height * np.sqrt(arch)
     elif shape == "hertz-to-zero":
         pressure = (sealed + bulge) * np.sqrt(arch)
     elif shape == "skewed":
@@ -56,15 +59,18 @@ def random_lip(random, shape, sealed, last):
         pressure = np.interp(s, [0, crest, 1], [sealed * random.integers(2), sealed + bulge, 0])
     else:
         pressure = (sealed + bulge) * arch**0.3 * random.uniform(0.93, 1.07, count)
-        pressure[0], pressure[-1] = sealed * random.integers(2), 0 if last else base[-1] * 0.5
+        pressure[0] = sealed * random.integers(2)
+        pressure[-1] = 0 if last else base[-1] * 0.5
     return Lip(s * random.uniform(0.3e-3, 3e-3), pressure)
 
 
 def random_problem(seed):
     """2 to 16 MPa, 0.01 to 0.5 m/s either way, 0.3 to 1.4 µm, one or three lips."""
     random = np.random.default_rng(seed)
-    shape, kind = SHAPES[seed % 5], COMPLIANCES[seed // 5 % 3]
-    count, sealed = random.choice([1, 3]), random.uniform(2e6, 16e6)
+    shape = SHAPES[seed % 5]
+    kind = COMPLIANCES[seed // 5 % 3]
+    count = random.choice([1, 3])
+    sealed = random.uniform(2e6, 16e6)
     lips = tuple(random_lip(random, shape, sealed, n == count - 1) for n in range(count))
     if kind == "local":
         compliance = LocalCompliance(10 ** random.uniform(-11, -9.5))

@@ -17,7 +17,11 @@ from analysis.ehl.tables import flags
 
 
 def main(cases=1500, first=0):
-    times, raised, errors, imbalance, failed = defaultdict(list), Counter(), [], 0.0, 0
+    times = defaultdict(list)
+    raised = Counter()
+    errors = []
+    imbalance = 0.0
+    failed = 0
     for seed in range(first, first + cases):
         problem, shape, kind = random_problem(seed)
         start = time.perf_counter()

@@ -43,11 +43,15 @@ def relax(problem, settings, most=20_000):
     tolerance = settings.tolerance
     chain = problem.chain(grids)
     chain = replace(chain, upwinding=0 * chain.upwinding)
-    lips, alpha = lip_slices(grids), chain.pressure_viscosity
+    lips = lip_slices(grids)
+    alpha = chain.pressure_viscosity
     ends = reduced_pressure(chain, np.linspace(chain.inlet, chain.outlet, len(lips) + 1))[0]
-    film, reduced = chain.static_film.copy(), np.zeros(len(chain.static_film))
-    flows, totals, updates = np.zeros(len(lips)), np.zeros(len(lips)), 0
-    local = chain.compliance.ndim == 1
+    film = chain.static_film.copy()
+    reduced = np.zeros(len(film))
+    flows = np.zeros(len(lips))
+    totals = np.zeros(len(lips))
+    updates = 0
+    local = chain.is_local
     softness = chain.compliance if local else chain.compliance.sum(axis=1)
     while True:
         while True:
@@ -62,9 +66,9 @@ def relax(problem, settings, most=20_000):
             pressure = -np.log1p(-np.minimum(alpha * reduced, 0.5)) / alpha
             load = pressure + chain.asperity_modulus * law.contact - chain.static_pressure
             opening = chain.compliance * load if local else chain.compliance @ load
-            stiffness = (
-                settings.stiffness - settings.scaled * chain.asperity_modulus * law.contact_slope
-            )
+            stiffness = settings.stiffness
+            if settings.scaled:
+                stiffness = stiffness - chain.asperity_modulus * law.contact_slope
             misfit = (chain.static_film + opening - film) / softness
             updates += 1
             if updates > most or not np.isfinite(misfit).all():

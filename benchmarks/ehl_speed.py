@@ -64,7 +64,7 @@ def points(name, compliance):
     assert all(is_accurate(solve_contact(problem)[0], exact) for problem, exact in pairs)
     ours = np.array([best_time(partial(solve_contact, problem)) for problem in problems])
     print(f"{name} compliance at {POINT_SPEEDS} m/s: {np.round(ours * 1e3, 1)} ms")
-    for scaled, scheme in enumerate(("one factor", "a factor for each node")):
+    for scaled, scheme in ((False, "one factor"), (True, "a factor for each node")):
         stiffnesses = (1e6, 3e6, 1e7) if scaled else (6e6, 2e7, 6e7)
         tried = product([24], (1e-2, 2e-3), stiffnesses, (0.05, 0.2, 0.6), [scaled])
         times = [[relaxation_time(*pair, Settings(*each)) for pair in pairs] for each in tried]

@@ -14,25 +14,37 @@ from daq.arrays import Array
 from daq.errors import InputError
 
 ROUGHNESS_FACTORS = tuple(2.0 ** np.array([0, -2, -1.5, -1, -0.5, 0.5, 1, 1.5, 2]))
-FEWEST_CONDITIONS, FEWEST_FOR_ROUGHNESS = 3, 6
+"""The multiples of the model's roughness that are solved. The model's own comes first."""
+FEWEST_CONDITIONS = 3
+"""The distinct operating points that a fit of the friction coefficient needs."""
+FEWEST_FOR_ROUGHNESS = 6
+"""Those that a fit of the roughness needs."""
 LEAST_ASPERITY_SHARE = 0.1
+"""At one point at least, the asperities must cause this share of the friction."""
 WIDEST_ROUGHNESS_INTERVAL = 2.0
+"""A fitted roughness is used only if its 95 % interval spans no more than this factor."""
 
 
 @dataclass(frozen=True)
 class FrictionFit:
     gain: float
-    """On the friction coefficient."""
+    """The factor on the model's friction coefficient."""
     gain_error: float
+    """The standard error of `gain`."""
     factor: float
-    """On the roughness."""
+    """The factor on the model's roughness."""
     factor_interval: tuple[float, float]
-    """95 %"""
+    """The 95 % interval of `factor`."""
     held_out: Array
-    """Each point's friction from a fit that left its fold out."""
+    """Each point's friction in N, from a fit that left its fold out."""
 
 
 def fit_friction(measured: Array, asperity: Array, viscous: Array, folds: Array) -> FrictionFit:
+    """Fit the gain at the model's own roughness.
+
+    The forces are in N, one for each point. Points with the same number in `folds` are left out
+    together.
+    """
     if (asperity / (asperity + viscous)).max() < LEAST_ASPERITY_SHARE:
         raise InputError(
             "the model runs on a full film at every point, so the measurement cannot tell its "
@@ -50,17 +62,20 @@ def fit_friction(measured: Array, asperity: Array, viscous: Array, folds: Array)
 def fit_roughness(
     measured: Array, asperity: Array, viscous: Array, folds: Array, plain: FrictionFit
 ) -> FrictionFit | str:
-    """The rows of `asperity` and `viscous` go with ROUGHNESS_FACTORS.
+    """Fit the gain and the roughness, or return the reason why the data cannot tell the roughness.
 
-    Returns the reason if the data cannot tell the roughness.
+    `asperity` and `viscous` have a row for each of ROUGHNESS_FACTORS. `plain` is the fit of the
+    gain alone.
     """
     solved = np.isfinite(asperity).all(axis=1)
     logs = np.log(ROUGHNESS_FACTORS)[solved]
     if len(logs) < 4:
         return "the model has no figures at most other roughnesses"
-    order, fine = np.argsort(logs), np.linspace(logs.min(), logs.max(), 801)
-    layers = [PchipInterpolator(logs[order], part[solved][order]) for part in (asperity, viscous)]
-    fit = _fit(measured, layers[0](fine), layers[1](fine), np.exp(fine), folds)
+    order = np.argsort(logs)
+    fine = np.linspace(logs.min(), logs.max(), 801)
+    fine_asperity = PchipInterpolator(logs[order], asperity[solved][order])(fine)
+    fine_viscous = PchipInterpolator(logs[order], viscous[solved][order])(fine)
+    fit = _fit(measured, fine_asperity, fine_viscous, np.exp(fine), folds)
     low, high = fit.factor_interval
     if low <= np.exp(fine[0]) or high >= np.exp(fine[-1]) or fit.gain <= 0:
         span = f"{np.exp(fine[0]):.2g} to {np.exp(fine[-1]):.2g}"
@@ -82,7 +97,10 @@ def rms_percent(values: Array, measured: Array) -> float:
 def _fit(
     measured: Array, asperity: Array, viscous: Array, factors: Array, folds: Array
 ) -> FrictionFit:
-    x, y = asperity / measured, 1 - viscous / measured
+    """The best fit over the roughnesses in `factors`. The arrays have a row for each."""
+    # Divided by the measurement, measured = gain·asperity + viscous becomes y = gain·x.
+    x = asperity / measured
+    y = 1 - viscous / measured
 
     def regress(used: Array) -> tuple[Array, Array]:
         """The gain and the sum of squares at each roughness."""
@@ -95,7 +113,9 @@ def _fit(
         best = squares.argmin()
         held_out[folds == fold] = (gains[best] * asperity[best] + viscous[best])[folds == fold]
     gains, squares = regress(np.ones(len(measured), dtype=bool))
-    best, freedom = squares.argmin(), len(measured) - min(len(factors), 2)
+    best = squares.argmin()
+    unknowns = 1 if len(factors) == 1 else 2
+    freedom = len(measured) - unknowns
     variance = squares[best] / freedom
     plausible = squares <= squares[best] + variance * fisher.ppf(0.95, 1, freedom)
     # The gain moves with the roughness, whose interval is about four standard errors wide.

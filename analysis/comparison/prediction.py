@@ -28,46 +28,60 @@ class Prediction:
     asperity: Array
     viscous: Array
     flags: list[set[str]]
-    """Of each point, at the first roughness factor."""
+    """Each point's flags, at the first roughness factor."""
     refusal: str
-    """Why the first point outside the model's pressures is so."""
+    """The message about the first point that lies outside the model's pressures, if any does."""
+
+
+@dataclass(frozen=True)
+class _Request:
+    """An operating point to solve, and where its friction goes in a `Prediction`."""
+
+    point: OperatingPoint
+    factor_index: int
+    row: int
+    weight: float
 
 
 def predict(
     seal: InstalledSeal, factors: Sequence[float], report: Callable[[float], None]
 ) -> Prediction:
-    """`factors` scale the model's roughness."""
-    model, refusal = seal.model, ""
+    """The seal's friction at each measured point, with its roughness times each of `factors`."""
+    model = seal.model
+    asperity = np.zeros((len(factors), len(seal.loads)))
+    viscous = np.zeros_like(asperity)
     raised: list[set[str]] = [set() for _ in seal.loads]
-    asked = []
+    refusal = ""
+    requests = []
     for row, loads in enumerate(seal.loads):
         try:
             for load in loads:
                 model.seal.provider.check(load.pressure, LEVEL_TOLERANCE)
         except InputError as error:
+            asperity[:, row] = viscous[:, row] = np.nan
             raised[row].add(OUTSIDE)
-            refusal = refusal or str(error)
+            if not refusal:
+                refusal = str(error)
             continue
         for load in loads:
             viscosity = model.viscosity(load.temperature)
-            for layer, factor in enumerate(factors):
+            for index, factor in enumerate(factors):
                 roughness = factor * model.settings.surface.roughness
                 point = OperatingPoint(load.pressure, load.speed, roughness, viscosity)
-                asked.append((layer, row, load.share * seal.count, point))
-    parts = np.zeros((2, len(factors), len(seal.loads)))
-    parts[:, :, [bool(labels) for labels in raised]] = np.nan
-    model.prepare(max((point.pressure for *_, point in asked), default=0.0), report)
-    outcomes = sweep(model.seal, [point for *_, point in asked], report)
-    for (layer, row, share, _), outcome in zip(asked, outcomes, strict=True):
+                requests.append(_Request(point, index, row, load.share * seal.count))
+
+    points = [request.point for request in requests]
+    model.prepare(max((point.pressure for point in points), default=0.0), report)
+    for request, outcome in zip(requests, sweep(model.seal, points, report), strict=True):
+        place = (request.factor_index, request.row)
         if isinstance(outcome, FilmSolution) and not outcome.blown_open:
-            parts[:, layer, row] += share * np.array(
-                [outcome.asperity_friction, outcome.viscous_friction]
-            )
+            asperity[place] += request.weight * outcome.asperity_friction
+            viscous[place] += request.weight * outcome.viscous_friction
         else:
-            parts[:, layer, row] = np.nan
-        if layer == 0:
-            raised[row].update(flags(outcome))
-    return Prediction(parts[0], parts[1], raised, refusal)
+            asperity[place] = viscous[place] = np.nan
+        if request.factor_index == 0:
+            raised[request.row].update(flags(outcome))
+    return Prediction(asperity, viscous, raised, refusal)
 
 
 def calculated(points: pd.DataFrame, table: pd.DataFrame) -> Array:

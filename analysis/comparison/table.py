@@ -27,13 +27,19 @@ from daq.errors import InputError
 COMPARISON_FORMAT_VERSION = 1
 SOURCES = ("calculated", "ehl", "calibrated", "held_out")
 _CONDITIONS = ["run", "direction", "operation", "pressure_MPa", "speed_m_s", "temperature_C"]
-_MEASURED = {f"friction{suffix}_N": f"measured{suffix}_N" for suffix in ("", "_u", "_u95")}
+_MEASURED = {
+    "friction_N": "measured_N",
+    "friction_u_N": "measured_u_N",
+    "friction_u95_N": "measured_u95_N",
+}
 
 Report = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
 class ComparisonOptions:
+    """The arguments of `sealrig.compare`, with the back pressure in Pa."""
+
     fit: str = "envelope"
     calibrate: bool = False
     calibrate_roughness: bool = False
@@ -42,6 +48,8 @@ class ComparisonOptions:
 
 @dataclass(frozen=True)
 class ComparedPoints:
+    """The table of comparison.csv, with what the summary and the page need besides."""
+
     table: pd.DataFrame
     main: Array
     """The rows that count: those of both directions where a run has them, if fit to use."""
@@ -53,6 +61,7 @@ class ComparedPoints:
 
     @property
     def rms_deviations(self) -> dict[str, float]:
+        """Each source's RMS deviation from the measurement over the main rows, in percent."""
         rows = self.table[self.main]
         return {
             source: rms_percent(rows[f"{source}_N"], rows["measured_N"])
@@ -68,7 +77,10 @@ def compare_points(
     options: ComparisonOptions,
     report: Report,
 ) -> ComparedPoints:
-    """`points` and `coefficients` are in SI, as `read_points` and `read_coefficients` give them."""
+    """Put the calculated and the modelled friction beside each measured point.
+
+    `points` and `coefficients` are in SI, as `read_points` and `read_coefficients` give them.
+    """
     points = points.reset_index(drop=True)
     seals, notes = place_models(points, models, options.back_pressure)
     parts = [predict(seal, [1.0], partial(report, "Solving the film")) for seal in seals]
@@ -84,8 +96,9 @@ def compare_points(
     asperity, viscous = _summed(parts)
     table = _with(table, "ehl", (asperity + viscous)[0])
     table = table.assign(ehl_asperity_N=asperity[0], ehl_viscous_N=viscous[0])
-    for number, part in enumerate(parts if len(parts) > 1 else [], start=1):
-        table[f"ehl_model_{number}_N"] = (part.asperity + part.viscous)[0]
+    if len(parts) > 1:
+        for number, part in enumerate(parts, start=1):
+            table[f"ehl_model_{number}_N"] = (part.asperity + part.viscous)[0]
     ehl_flags = pd.Series([";".join(sorted(row)) for row in labels])
     notes += flag_warnings(ehl_flags)
     if outside := sum(OUTSIDE in row for row in labels):
@@ -95,7 +108,9 @@ def compare_points(
     usable = points[fit_to_use(points) & (points["friction"] > 0)]
     main = points.index.isin(main_direction(points if usable.empty else usable).index)
     notes += _doubts(points[main], coefficients)
-    notes = [*[SIMULATED_WARNING] * simulated, *(w for m in models for w in m.warnings), *notes]
+    notes = [warning for model in models for warning in model.warnings] + notes
+    if simulated:
+        notes.insert(0, SIMULATED_WARNING)
     compared = ComparedPoints(table, main, seals, options, simulated, list(dict.fromkeys(notes)))
     if options.calibrate or options.calibrate_roughness:
         used = main & points.index.isin(usable.index) & np.isfinite(asperity[0])
@@ -120,18 +135,21 @@ def _doubts(points: pd.DataFrame, coefficients: pd.DataFrame | None) -> list[str
 
 
 def _with(table: pd.DataFrame, source: str, friction: Array) -> pd.DataFrame:
+    """The table with two more columns: the friction of `source`, and its deviation."""
     measured = table["measured_N"].where(table["measured_N"] > 0)
     deviation = 100 * (friction / measured - 1)
     return table.assign(**{f"{source}_N": friction, f"{source}_deviation_percent": deviation})
 
 
 def _summed(parts: Sequence[Prediction]) -> tuple[Array, Array]:
+    """The asperity friction and the viscous friction of all seals together."""
     return np.sum([p.asperity for p in parts], axis=0), np.sum([p.viscous for p in parts], axis=0)
 
 
 def _calculated(
     points: pd.DataFrame, coefficients: pd.DataFrame | None, fit: str, notes: list[str]
 ) -> Array:
+    """The friction from the hyperbolas. If there are none it is NaN, and a note is added."""
     if coefficients is None or coefficients.empty or fit not in set(coefficients["fit"]):
         notes.append(f"The results have no {fit} coefficients, so no friction is calculated.")
         return np.full(len(points), np.nan)
@@ -141,11 +159,15 @@ def _calculated(
 def _calibrated(
     compared: ComparedPoints, points: pd.DataFrame, used: Array, report: Report
 ) -> ComparedPoints:
-    table, seals, notes = compared.table, compared.seals, list(compared.warnings)
+    """The comparison with a calibration on the rows `used`, and its columns added."""
+    table = compared.table
+    seals = compared.seals
+    notes = list(compared.warnings)
     folds, left_out, conditions = _folds(points[used])
     measured = points["friction"].to_numpy()[used]
     asperity, viscous = table["ehl_asperity_N"].to_numpy(), table["ehl_viscous_N"].to_numpy()
-    fit = plain = calibration.fit_friction(measured, asperity[used], viscous[used], folds)
+    plain = calibration.fit_friction(measured, asperity[used], viscous[used], folds)
+    fit = plain
 
     def solved(factors: Sequence[float]) -> tuple[Array, Array]:
         return _summed([predict(seal, factors, partial(report, "Calibrating")) for seal in seals])
@@ -155,8 +177,10 @@ def _calibrated(
             f"it takes {calibration.FEWEST_FOR_ROUGHNESS} conditions"
         )
         if conditions >= calibration.FEWEST_FOR_ROUGHNESS:
-            layers = [part[:, used] for part in solved(calibration.ROUGHNESS_FACTORS)]
-            found = calibration.fit_roughness(measured, layers[0], layers[1], folds, plain)
+            all_asperity, all_viscous = solved(calibration.ROUGHNESS_FACTORS)
+            found = calibration.fit_roughness(
+                measured, all_asperity[:, used], all_viscous[:, used], folds, plain
+            )
         if isinstance(found, str):
             notes.append(f"The data cannot tell the roughness, so the model's is kept: {found}.")
         else:
@@ -164,28 +188,17 @@ def _calibrated(
             asperity, viscous = (part[0] for part in solved([fit.factor]))
     held_out = np.full(len(table), np.nan)
     held_out[used] = fit.held_out
-    table = _with(_with(table, "calibrated", fit.gain * asperity + viscous), "held_out", held_out)
-    identified = [
-        {
-            "model": seal.model.name,
-            "friction": fit.gain * surface.friction,
-            "friction_se": fit.gain_error * surface.friction,
-            "roughness_um": fit.factor * surface.roughness * 1e6,
-            "roughness_interval_um": None
-            if fit is plain
-            else [end * surface.roughness * 1e6 for end in fit.factor_interval],
-        }
-        for seal in seals
-        for surface in [seal.model.settings.surface]
-    ]
+    table = _with(table, "calibrated", fit.gain * asperity + viscous)
+    table = _with(table, "held_out", held_out)
+    roughness_identified = fit is not plain
     error = rms_percent(fit.held_out, measured)
     notes.append(
         "The CALIBRATED friction is fitted to this measurement, and is no prediction. On points "
         f"left out of the fit it is off by {error:.2g} % (RMS)."
     )
     summary = {
-        "models": identified,
-        "roughness_identified": fit is not plain,
+        "models": [_identified(seal.model, fit, roughness_identified) for seal in seals],
+        "roughness_identified": roughness_identified,
         "points": int(used.sum()),
         "left_out": left_out,
         "held_out_rms_percent": error,
@@ -193,10 +206,28 @@ def _calibrated(
     return replace(compared, table=table, warnings=notes, calibration=summary)
 
 
-def _folds(points: pd.DataFrame) -> tuple[Array, str, int]:
-    """What is left out together, its name, and the number of distinct conditions.
+def _identified(
+    model: SealModel, fit: calibration.FrictionFit, roughness_identified: bool
+) -> dict[str, Any]:
+    """The model's friction coefficient and roughness after the calibration."""
+    surface = model.settings.surface
+    interval = None
+    if roughness_identified:
+        interval = [end * surface.roughness * 1e6 for end in fit.factor_interval]
+    return {
+        "model": model.name,
+        "friction": fit.gain * surface.friction,
+        "friction_se": fit.gain_error * surface.friction,
+        "roughness_um": fit.factor * surface.roughness * 1e6,
+        "roughness_interval_um": interval,
+    }
 
-    A repeat of a point would give it away, so no fold is smaller than a condition.
+
+def _folds(points: pd.DataFrame) -> tuple[Array, str, int]:
+    """Each point's fold, the word for a fold, and the number of distinct operating points.
+
+    The points of a fold are left out of the fit together. A repeat of a point would give its
+    friction away, so repeats are always in the same fold.
     """
     pressures = pressure_levels(points["pressure"])
     levels = [pressures, speed_levels(points["speed"]), temperature_levels(points["temperature"])]

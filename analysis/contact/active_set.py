@@ -17,6 +17,7 @@ _MOST_CORRECTIONS = 150
 
 
 def with_springs(matrix: sparse.csc_array, gaps: Gaps, touching: Array) -> sparse.csc_array:
+    """The matrix with the springs of the touching contacts added."""
     rows = gaps.rates[touching]
     return (matrix + rows.T @ (rows * gaps.springs[touching, None])).tocsc()
 
@@ -25,17 +26,20 @@ class _Corrected:
     """Solutions for any set of touching nodes near the guessed one."""
 
     def __init__(self, matrix: sparse.csc_array, force: Array, gaps: Gaps, guess: Array) -> None:
-        self.gaps, self.guess = gaps, guess
+        self.gaps = gaps
+        self.guess = guess
         self.factors = factorise(with_springs(matrix, gaps, guess))
         self.stable = bool((self.factors.U.diagonal() > 0).all())
         self.step = self.factors.solve(force - gaps.rates.T @ (guess * gaps.springs * gaps.gaps))
         self.left = gaps.gaps + gaps.rates @ self.step
+        # The contacts that have differed from the guess, and the response to a force on each.
         self.known = np.zeros(0, np.int64)
         self.responses = np.zeros((0, len(force)))
 
     def solve(self, touching: Array) -> tuple[Array, bool]:
         """The step, and whether it is a minimum of the energy."""
-        rates, changed = self.gaps.rates, touching != self.guess
+        rates = self.gaps.rates
+        changed = touching != self.guess
         if not changed.any():
             return self.step, True
         new = np.setdiff1d(np.flatnonzero(changed), self.known)
@@ -44,12 +48,17 @@ class _Corrected:
             self.responses = np.vstack(
                 [self.responses, self.factors.solve(rates[new].toarray().T).T]
             )
-        rows, responses = self.known[changed[self.known]], self.responses[changed[self.known]]
-        signs, roots = np.where(touching[rows], 1.0, -1.0), np.sqrt(self.gaps.springs[rows])
+        is_changed = changed[self.known]
+        rows = self.known[is_changed]
+        responses = self.responses[is_changed]
+        # A contact that lands adds its spring, and one that lifts takes it away.
+        signs = np.where(touching[rows], 1.0, -1.0)
+        roots = np.sqrt(self.gaps.springs[rows])
         coupling = np.diag(signs) + roots[:, None] * (rates[rows] @ responses.T) * roots
         scale = 1 / np.sqrt(abs(coupling.diagonal()) + 1e-300)
-        coupling, roots = scale[:, None] * coupling * scale, roots * scale
-        # Solved as it is: making it symmetric would part its rounding from that of the responses.
+        coupling = scale[:, None] * coupling * scale
+        roots = roots * scale
+        # The coupling is not made symmetric first, so its rounding matches that of the responses.
         forces = roots * np.linalg.solve(coupling, roots * self.left[rows])
         values = np.linalg.eigvalsh(coupling + coupling.T)
         return self.step - forces @ responses, bool((values < 0).sum() == (signs < 0).sum())
@@ -58,7 +67,10 @@ class _Corrected:
 def _pivoted(
     matrix: sparse.csc_array, force: Array, gaps: Gaps, touching: Array, slack: float
 ) -> tuple[Array, Array] | None:
-    system, fewest, patience = None, len(touching), 0
+    """Switch the contacts that are wrong, until none pulls and no free node has passed a wall."""
+    system = None
+    fewest = len(touching)
+    patience = 0
     for _ in range(_MOST_PIVOTS):
         if system is None or (touching != system.guess).sum() > _MOST_CORRECTIONS:
             system = _Corrected(matrix, force, gaps, touching)
@@ -72,7 +84,11 @@ def _pivoted(
         if len(wrong) == 0:
             return step, touching
         # Changing all at once can cycle. One at a time cannot (Júdice and Pires, 1994).
-        fewest, patience = (len(wrong), 5) if len(wrong) < fewest else (fewest, patience - 1)
+        if len(wrong) < fewest:
+            fewest = len(wrong)
+            patience = 5
+        else:
+            patience -= 1
         touching = touching.copy()
         touching[wrong if patience > 0 else wrong[-1]] ^= True
     return None

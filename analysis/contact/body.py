@@ -17,11 +17,15 @@ from daq.arrays import Array
 
 @dataclass(frozen=True)
 class RingState:
+    """The unknowns of the meshed ring, and the loads under which they were found."""
+
     moved: Array
     bubbles: Array
     """The displacements of the nodes and of the elements' bubbles, in m."""
     mean_stress: Array
+    """Three coefficients for each element, in the basis `Elements.basis`."""
     walls: Array
+    """Where the four walls stand, in the order of `Ring.walls`."""
     pressures: Array
     """The fluid's pressure on each edge of the rim, in Pa."""
     reactions: Array
@@ -32,11 +36,12 @@ class RingState:
 
 
 def _unknowns_of(nodes: Array) -> Array:
+    """The indices of the x and y unknowns, for each row of nodes."""
     return np.asarray((2 * nodes[..., None] + np.arange(2)).reshape(len(nodes), -1))
 
 
 def factorise(matrix: sparse.csc_array, ordering: str = "NATURAL") -> SuperLU:
-    """Without pivoting, which is faster and shows by its pivots whether the matrix is definite."""
+    """Factorise without pivoting. That is faster, and the pivots show if the matrix is definite."""
     # Narrow panels suit the small supernodes of a plane mesh.
     return splu(
         matrix,
@@ -50,6 +55,8 @@ def factorise(matrix: sparse.csc_array, ordering: str = "NATURAL") -> SuperLU:
 
 @dataclass(frozen=True)
 class Body:
+    """The ring with its mesh. It numbers the unknowns and assembles the elements' equations."""
+
     ring: Ring
     mesh: Mesh
 
@@ -60,8 +67,10 @@ class Body:
     @cached_property
     def numbers(self) -> Array:
         """Each node's two equations, in an order that keeps the factors sparse."""
-        triangles, count = self.mesh.triangles, len(self.mesh.nodes)
+        triangles = self.mesh.triangles
+        count = len(self.mesh.nodes)
         rows, columns = np.repeat(triangles, 6, 1).ravel(), np.tile(triangles, 6).ravel()
+        # SciPy gives its minimum-degree ordering only by factorising a matrix of this pattern.
         links = sparse.csc_array((np.where(rows == columns, 9.0, 1.0), (rows, columns)))
         order = factorise(links, "MMD_AT_PLUS_A").perm_c.astype(np.int64)
         return _unknowns_of(order.reshape(count, 1))
@@ -72,6 +81,7 @@ class Body:
 
     @cached_property
     def element_numbers(self) -> Array:
+        """The twelve equations of each element's six nodes."""
         return np.asarray(self.numbers[self.mesh.triangles].reshape(-1, 12))
 
     @cached_property
@@ -88,6 +98,7 @@ class Body:
         return slots, np.searchsorted(keys, of_edges), rows, pointers.astype(np.int32)
 
     def matrix(self, of_elements: Array, of_edges: Array | None = None) -> sparse.csc_array:
+        """Assemble the elements' 12 × 12 matrices, and the 6 × 6 matrices of the rim's edges."""
         slots, edge_slots, rows, pointers = self._pattern
         values = np.bincount(slots, of_elements.ravel())
         if of_edges is not None:
@@ -95,9 +106,11 @@ class Body:
         return sparse.csc_array((values, rows, pointers), (self.size, self.size))
 
     def vector(self, of_elements: Array) -> Array:
+        """Assemble the elements' twelve nodal forces."""
         return np.bincount(self.element_numbers.ravel(), of_elements.ravel(), self.size)
 
     def by_element(self, moved: Array, bubbles: Array) -> Array:
+        """The displacements of each element's six nodes and its bubble."""
         return np.concatenate([moved[self.mesh.triangles], bubbles[:, None]], 1)
 
     def rim(self, state: RingState) -> Array:
@@ -110,7 +123,8 @@ class Body:
 
     def seated(self) -> RingState:
         """The ring on the groove's bottom, in walls that just hold it."""
-        places, count = self.ring.seated(self.mesh.nodes), len(self.mesh.triangles)
+        places = self.ring.seated(self.mesh.nodes)
+        count = len(self.mesh.triangles)
         walls = np.concatenate([places.min(0), places.max(0)])
         walls[0] = min(walls[0], -self.ring.groove_width)
         return RingState(

@@ -22,11 +22,13 @@ def folder() -> Path:
 
 @cache
 def _solver_source() -> bytes:
+    """A hash of this package's code, so that a changed solver never meets an old result."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
 
 
 def key(*inputs: str | float | Array) -> str:
+    """The name under which the result of these inputs is stored."""
     digest = hashlib.sha256(_solver_source())
     for each in inputs:
         data = each.encode() if isinstance(each, str) else np.asarray(each, float).tobytes()
@@ -39,6 +41,7 @@ def _path(name: str) -> Path:
 
 
 def load(name: str, fields: list[str]) -> dict[str, Array] | None:
+    """The stored arrays, or None if they are missing or damaged."""
     try:
         with _path(name).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             found = {field: arrays[field] for field in fields}
@@ -46,13 +49,14 @@ def load(name: str, fields: list[str]) -> dict[str, Array] | None:
                 return None
     except Exception:  # A damaged archive raises many kinds of error. All mean: solve again.
         return None
+    # `trim` goes by the files' times, so this marks the file as used.
     with suppress(OSError):
         _path(name).touch()
     return found
 
 
 def store(name: str, arrays: dict[str, Array]) -> None:
-    """Whole or not at all. A cache that cannot be written only costs time."""
+    """Write the arrays whole or not at all. A cache that cannot be written only costs time."""
     unfinished = _path(name).with_suffix(f".{uuid.uuid4().hex[:8]}")
     with suppress(OSError):
         unfinished.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""What else a solved state tells: its stresses, and how its lips yield to more pressure."""
+"""How far the lips of a solved ring yield to more pressure."""
 
 from collections.abc import Sequence
 
@@ -13,21 +13,7 @@ from analysis.contact.obstacles import find_gaps, pair_forces
 from analysis.contact.ring import SLIDING
 from daq.arrays import Array
 
-_NODES = np.vstack([np.eye(3), (np.eye(3) + np.roll(np.eye(3), 1, 1)) / 2])
-_TO_NODES = _NODES @ np.linalg.pinv(element.POINTS)
 _SAMPLES = (np.arange(8) + 0.5) / 8
-
-
-def invariants(body: Body, state: RingState) -> Array:
-    return element.deformation(body.elements, body.by_element(state.moved, state.bubbles))[1]
-
-
-def von_mises(body: Body, state: RingState) -> Array:
-    """In Pa at each node: the mean of the planes fitted through its elements' stresses."""
-    at_points = body.ring.rubber.von_mises(invariants(body, state))
-    fitted = np.clip(at_points @ _TO_NODES.T, 0, at_points.max())
-    nodes = body.mesh.triangles.ravel()
-    return np.asarray(np.bincount(nodes, fitted.ravel()) / np.bincount(nodes))
 
 
 def _cell_means(rim: Array, lip: LipProfile) -> tuple[Array, Array]:
@@ -39,34 +25,35 @@ def _cell_means(rim: Array, lip: LipProfile) -> tuple[Array, Array]:
     first = 2 * (places // 2).astype(int)
     local = places - first - 1
     means = np.zeros((len(lip.x), len(rim)))
-    for offset, shape in enumerate(
-        (local * (local - 1) / 2, 1 - local**2, local * (local + 1) / 2)
-    ):
+    shapes = (local * (local - 1) / 2, 1 - local**2, local * (local + 1) / 2)
+    for offset, shape in enumerate(shapes):
         np.add.at(means, (np.arange(len(lip.x))[:, None], (first + offset) % len(rim)), shape)
     return means / len(_SAMPLES), np.diff(bounds)
 
 
-def compliance(body: Body, state: RingState, lips: Sequence[LipProfile]) -> Array:
+def compliance_matrix(body: Body, state: RingState, lips: Sequence[LipProfile]) -> Array:
     """K[i, j] in m/Pa: how far profile point i gives way, per pressure on point j's share.
 
     The sliding surface is taken away and every other contact is kept. The rubber is taken as
     free of stress in its deformed shape, since the true tangent is unstable without that surface.
     """
-    rim, count = body.rim(state), len(body.mesh.triangles)
+    rim = body.rim(state)
+    count = len(body.mesh.triangles)
     shape = element.elements_at((body.mesh.nodes + state.moved)[body.mesh.triangles], state.bubbles)
     linear = element.linearise(
         shape, body.ring.rubber, np.zeros((count, 7, 2)), np.zeros((count, 3))
     )
-    parts, pairs = condense(body, linear.stiffness), body.folds.pairs(rim)
+    parts = condense(body, linear.stiffness)
+    pairs = body.folds.pairs(rim)
     assert parts is not None and pairs is not None  # Both hold for every solved state.
     held = state.reactions > 0
     held[SLIDING] = False
     held = np.append(held, pair_forces(state, pairs) > 0)
     matrix = with_springs(body.matrix(parts[0]), find_gaps(body, rim, state.walls, pairs), held)
 
-    means, widths = (
-        np.concatenate(each) for each in zip(*(_cell_means(rim, lip) for lip in lips), strict=True)
-    )
+    by_lip = [_cell_means(rim, lip) for lip in lips]
+    means = np.concatenate([means for means, _ in by_lip])
+    widths = np.concatenate([widths for _, widths in by_lip])
     loaded = np.flatnonzero(means.any(0))
     equations = body.numbers[loaded, 1]
     unit_loads = np.zeros((body.size, len(loaded)), order="F")

@@ -1,18 +1,22 @@
-"""What a user must know before trusting a solved state."""
+"""The flags, warnings and failure messages that tell a user how far to trust a solved ring."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.contact.loading import BLOW_BY, NO_SQUEEZE, Stalled
-from analysis.contact.response import invariants
 from analysis.contact.ring import BOTTOM, Ring
 from analysis.contact.solver import RingSolver, SolvedRing
+from analysis.contact.stress import invariants
 from analysis.contact.wetting import tractions
 from daq.errors import InputError
 
-FULL_GROOVE, MUCH_SQUEEZE, MUCH_STRETCH = 0.95, 0.35, 0.08
+# A ring with more than this fill, squeeze or stretch gets a warning.
+FULL_GROOVE = 0.95
+MUCH_SQUEEZE = 0.35
+MUCH_STRETCH = 0.08
 FEWEST_NODES = 7
+"""A lip needs this many nodes for its length and peak to be trusted."""
 MINOR_LIP = 0.02
 """A lip with less than this share of the load needs no fine mesh."""
 LARGE_STRETCH = 2.0
@@ -33,6 +37,7 @@ FLAG_WARNINGS = {
 
 
 def fit_warnings(ring: Ring) -> list[str]:
+    """Warnings about the way that the ring fits its groove, which need no solve."""
     found = []
     if ring.fill > FULL_GROOVE:
         found.append(
@@ -49,6 +54,7 @@ def fit_warnings(ring: Ring) -> list[str]:
 
 
 def _strained_share(solved: SolvedRing) -> float:
+    """The share of the rubber's volume that is stretched or squeezed by more than LARGE_STRETCH."""
     squares, area, _ = np.moveaxis(invariants(solved.body, solved.loaded.state), -1, 0)
     volume = solved.body.elements.volume
     strained = squares / area > LARGE_STRETCH**2 + LARGE_STRETCH**-2
@@ -57,12 +63,14 @@ def _strained_share(solved: SolvedRing) -> float:
 
 def _is_crushed(solved: SolvedRing) -> bool:
     """Only the rim's nodes feel the walls, so a crushed element can bulge through them."""
-    ring, places = solved.body.ring, solved.body.mesh.nodes + solved.loaded.state.moved
+    ring = solved.body.ring
+    places = solved.body.mesh.nodes + solved.loaded.state.moved
     beyond = np.maximum(ring.walls[:2] - places, places - ring.walls[2:])
     return bool(beyond.max() > 1e-3 * ring.depth)
 
 
 def flags(solved: SolvedRing) -> list[str]:
+    """The keys of FLAG_WARNINGS that apply to a solved ring."""
     least = MINOR_LIP * sum(lip.line_load for lip in solved.lips)
     state = solved.loaded.state
     seated = tractions(solved.body, state, state.reactions[BOTTOM])
@@ -80,12 +88,13 @@ def flags(solved: SolvedRing) -> list[str]:
 
 
 def state_warnings(states: Sequence[SolvedRing]) -> list[str]:
-    raised = [(f"{solved.sealed / 1e6:g}", flags(solved)) for solved in states]
-    found = [
-        f"At {', '.join(where)} MPa, {text} (flag {flag})."
-        for flag, text in FLAG_WARNINGS.items()
-        if (where := [pressure for pressure, own in raised if flag in own])
-    ]
+    """A warning for each flag with its pressures, and one if the number of lips changes."""
+    raised = [(solved.sealed, flags(solved)) for solved in states]
+    found = []
+    for flag, text in FLAG_WARNINGS.items():
+        pressures = [f"{sealed / 1e6:g}" for sealed, own in raised if flag in own]
+        if pressures:
+            found.append(f"At {', '.join(pressures)} MPa, {text} (flag {flag}).")
     if len({len(solved.lips) for solved in states}) > 1:
         counts = ", ".join(f"{len(each.lips)} at {each.sealed / 1e6:g} MPa" for each in states)
         found.append(

@@ -29,6 +29,7 @@ WEIGHTS, POINTS = _RULE[:, 0], _RULE[:, 1:]
 
 
 def _shapes(points: Array) -> Array:
+    """The seven shape functions at points given in barycentric coordinates."""
     following = np.roll(points, -1, 1)
     bubble = 27 * points.prod(1, keepdims=True)
     return np.hstack([points * (2 * points - 1), 4 * points * following, bubble])
@@ -56,7 +57,7 @@ class Elements:
 
 
 def elements_at(places: Array, bubbles: Array | None = None) -> Elements:
-    """From each element's six node positions, and its bubble's displacement if it is deformed."""
+    """The elements with these six node positions each, and these bubbles if they are deformed."""
     bubbles = np.zeros((len(places), 2)) if bubbles is None else bubbles
     places = np.concatenate([places, bubbles[:, None]], 1)
     jacobian = _SLOPES @ places[:, None]
@@ -68,7 +69,11 @@ def elements_at(places: Array, bubbles: Array | None = None) -> Elements:
 
 
 def deformation(elements: Elements, moved: Array) -> tuple[Array, Array]:
-    """The transposed in-plane deformation gradient and (s, a, λ), from element displacements."""
+    """The transposed in-plane deformation gradient, and the invariants (s, a, λ) of `rubber`.
+
+    `moved` holds each element's seven displacements. The results are by element and integration
+    point.
+    """
     count = len(moved)
     gradient = (elements.slopes.reshape(count, -1, 7) @ moved).reshape(count, -1, 2, 2) + np.eye(2)
     xx, yx, xy, yy = np.moveaxis(gradient.reshape(count, -1, 4), -1, 0)
@@ -83,6 +88,7 @@ def swelling(elements: Elements, invariants: Array) -> Array:
 
 
 def at_points(elements: Elements, coefficients: Array) -> Array:
+    """The values at the integration points of a field given in the elements' linear basis."""
     return np.asarray((elements.basis @ coefficients[..., None])[..., 0])
 
 
@@ -99,13 +105,18 @@ class ElementEquations:
 def linearise(
     elements: Elements, rubber: Rubber, moved: Array, mean_stress: Array
 ) -> ElementEquations:
-    """The mean stress is an unknown of its own, which lets Newton's method take long steps."""
-    count, volume = len(moved), elements.volume
+    """Each element's internal force and tangent stiffness at these displacements.
+
+    The mean stress is an unknown of its own, which lets Newton's method take long steps.
+    """
+    count = len(moved)
+    volume = elements.volume
     gradient, invariants = deformation(elements, moved)
     first, second = rubber.derivatives(invariants, at_points(elements, mean_stress))
     first *= volume[..., None]
     second *= volume[..., None, None]
 
+    # The derivatives of s, a and λ by the element's 14 displacements.
     by_x, by_y = elements.slopes[:, :, 0], elements.slopes[:, :, 1]
     rates = np.zeros((*volume.shape, 3, 7, 2))
     across = elements.slopes.mT
@@ -115,6 +126,7 @@ def linearise(
     rates = rates.reshape(*volume.shape, 3, 14)
     flat = rates.reshape(count, -1, 14)
 
+    # The material's stiffness, and then the part from the second derivatives of s and a.
     stiffness = flat.mT @ (second @ rates).reshape(count, -1, 14)
     stretching = laplacian(elements, 2 * first[..., 0])
     turning = (by_x * first[..., 1:2]).mT @ by_y
@@ -124,6 +136,7 @@ def linearise(
     stiffness[:, ::2, 1::2] += turning
     stiffness[:, 1::2, ::2] -= turning
 
+    # The change of volume J = a·λ, through which the mean stress is eliminated.
     volume_rate = invariants[..., 2:] * rates[:, :, 1] + invariants[..., 1:2] * rates[:, :, 2]
     rate = (elements.basis * volume[..., None]).mT @ volume_rate
     swollen = swelling(elements, invariants)

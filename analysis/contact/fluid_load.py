@@ -14,6 +14,7 @@ _INWARD = np.array([[0.0, 1.0], [-1.0, 0.0]])
 
 
 def edge_nodes(rim: int) -> Array:
+    """The three nodes of each edge, on a rim of this many nodes."""
     return np.asarray((np.arange(0, rim, 2)[:, None] + np.arange(3)) % rim)
 
 
@@ -24,12 +25,13 @@ def _at_points(rim: Array) -> tuple[Array, Array]:
 
 
 def _gathered(by_edge: Array) -> Array:
+    """Values by edge and node, summed for each rim node. Neighbouring edges share a corner."""
     by_edge[:, 0] += np.roll(by_edge[:, 2], 1, 0)
     return by_edge[:, :2].reshape(-1, *by_edge.shape[2:])
 
 
 def fluid_force(rim: Array, pressures: Array) -> Array:
-    """On each node of the deformed `rim`, from each edge's pressure."""
+    """The force on each node of the deformed `rim`, from the pressure on each edge."""
     y, inward = _at_points(rim)
     return _gathered(_SHAPES.T @ (inward * (abs(y) * _WEIGHTS * pressures[:, None])[..., None]))
 
@@ -57,4 +59,5 @@ def node_areas(rim: Array) -> Array:
 
 
 def node_pressures(pressures: Array) -> Array:
+    """The pressure at each rim node, from that on each edge."""
     return np.column_stack([(pressures + np.roll(pressures, 1)) / 2, pressures]).ravel()

@@ -15,10 +15,11 @@ from analysis.contact import outline as outlines
 from daq.arrays import Array
 
 CLEARANCE = 0.6
-"""Of the distance between neighbouring nodes."""
+"""A node's clearance from a side, as a share of the distance between neighbouring nodes."""
 _NEIGHBOURS_CLEARANCE = 0.25
-"""And at most this share of the distance that the two had in the free ring."""
+"""The clearance is at most this share of the distance that node and side had in the free ring."""
 _STIFFNESS = 50.0
+"""The spring between a node and a side, in shear moduli times the node's radius."""
 _WATCHED = 5.0
 """Pairs are watched from this many node spacings apart."""
 
@@ -28,10 +29,12 @@ class FoldPairs:
     """Nodes near sides. The nearest point of each side lies `shares` of the way along it."""
 
     keys: Array
+    """A number for each pair, by which it is found again in the next step."""
     trios: Array
     """The node, and the side's two ends."""
     shares: Array
     apart: Array
+    """The vector from the side's nearest point to the node."""
     sides: Array
     clearances: Array
     springs: Array
@@ -59,7 +62,7 @@ class FoldPairs:
 
     @property
     def curvatures(self) -> Array:
-        """Its second derivatives."""
+        """The distance's second derivatives by the trio's six displacements."""
         distances = self.distances[:, None, None]
         normals = self.apart / distances[:, 0]
         tangents = normals[:, ::-1] * [-1, 1]
@@ -75,18 +78,23 @@ class FoldPairs:
 
 
 def _nearest(rim: Array, nodes: Array, starts: Array) -> tuple[Array, Array, Array]:
-    sides, offsets = outlines.sides(rim)[starts], rim[nodes] - rim[starts]
+    """For each node and side: the nearest point's share of the side, its offset, and the side."""
+    sides = outlines.sides(rim)[starts]
+    offsets = rim[nodes] - rim[starts]
     shares = np.clip((offsets * sides).sum(1) / (sides**2).sum(1), 0, 1)
     return shares, offsets - shares[:, None] * sides, sides
 
 
 @dataclass(frozen=True)
 class Folds:
+    """Finds the parts of the deformed rim that have come close to each other."""
+
     free: Array
     """The free ring's rim."""
 
     @cached_property
     def _reach(self) -> Array:
+        """The squared distance within which each node watches each side. It ignores its own two."""
         spacing = outlines.lengths(self.free)
         reach = (_WATCHED * np.maximum(spacing[:, None], spacing)) ** 2
         own = np.arange(len(spacing))
@@ -94,10 +102,12 @@ class Folds:
         return np.asarray(reach)
 
     def pairs(self, rim: Array) -> FoldPairs | None:
-        """None if the rim has passed through itself."""
-        count, sides = len(rim), outlines.sides(rim)
+        """The nodes and sides that may touch, or None if the rim has passed through itself."""
+        count = len(rim)
+        sides = outlines.sides(rim)
         nodes, starts = np.nonzero(cdist(rim, rim + sides / 2, "sqeuclidean") < self._reach)
-        ours, theirs, offsets = sides[nodes], sides[starts], rim[nodes] - rim[starts]
+        ours, theirs = sides[nodes], sides[starts]
+        offsets = rim[nodes] - rim[starts]
         cross = outlines.cross
         crossed = cross(theirs, offsets) * cross(theirs, offsets + ours) < 0
         crossed &= cross(ours, offsets) * cross(ours, offsets - theirs) < 0
@@ -107,8 +117,10 @@ class Folds:
             return None
         shares, apart, sides = _nearest(rim, nodes, starts)
         at_first = np.hypot(*_nearest(self.free, nodes, starts)[1].T)
+        # Neighbours along the rim are always close, so only pairs that have closed in count.
         kept = np.hypot(*apart.T) < 0.6 * at_first
-        nodes, starts, spacing = nodes[kept], starts[kept], outlines.lengths(self.free)
+        nodes, starts = nodes[kept], starts[kept]
+        spacing = outlines.lengths(self.free)
         finer = np.minimum(spacing[nodes], spacing[starts])
         return FoldPairs(
             keys=nodes * count + starts,

@@ -15,15 +15,16 @@ from analysis.contact.wetting import gap_pressures, lip_nodes
 from daq.arrays import Array
 
 _UNRIPPLE = np.array([-1, 4, 10, 4, -1]) / 16
-"""Takes out what alternates between corners and middles, and leaves a parabola as it is."""
-_FITTED_NODES, _FEWEST_FITTED = 7, 4
+"""A filter that removes what alternates between corners and middles, and keeps a parabola."""
+_FITTED_NODES = 7
+_FEWEST_FITTED = 4
 _NEAR_AN_END = (np.arange(10) / 10) ** 2
 """Where a profile has points, as shares of the stretch that its fit covers."""
 
 
 @dataclass(frozen=True)
 class LipProfile:
-    """`pressure` in Pa includes the fluid's, and is linear between the places `x` in m."""
+    """One lip. `pressure` in Pa includes the fluid's, and is linear between the places `x` in m."""
 
     x: Array
     pressure: Array
@@ -36,13 +37,16 @@ class LipProfile:
 
     @property
     def line_load(self) -> float:
-        """In N/m."""
+        """The normal force per length of the circumference, in N/m."""
         return float(np.trapezoid(self.pressure, self.x))
 
 
 @dataclass(frozen=True)
 class _End:
-    """At s·`reach` from `place`, the pressure exceeds the fluid's by √s·(`root` + `bend`·s)."""
+    """The pressure near the end of a lip, which lies at `place`.
+
+    At a distance of s·`reach` from there, it exceeds the fluid's by √s·(`root` + `bend`·s).
+    """
 
     place: float
     reach: float
@@ -59,17 +63,23 @@ class _End:
 
 
 def _fit_end(x: Array, widths: Array, excess: Array, outside: float) -> _End:
-    """From a lip's nodes, counted from that end, and the place of the first that does not touch.
+    """Fit the end of a lip at which its nodes `x` start.
 
-    The load summed from the end is fitted, since the errors of neighbouring nodes cancel in it.
+    `excess` is the nodes' pressure above the fluid's, and `outside` is the place of the next node,
+    which does not touch. The load summed from the end is fitted, since the errors of neighbouring
+    nodes cancel in it.
     """
+    count = min(_FITTED_NODES, len(x) // 2)
+    # The fit describes a rising pressure, so it stops where the pressure falls again.
     falls = np.flatnonzero(excess[1:] < 0.9 * np.maximum.accumulate(excess)[:-1])
-    count = min(_FITTED_NODES, len(x) // 2, *(falls[:1] + 1))
+    if len(falls):
+        count = min(count, falls[0] + 1)
     count = max(count, min(_FEWEST_FITTED, len(x) - 2))
     way = np.sign(x[-1] - x[0])
     bounds = np.cumsum(widths[:count]) - widths[0] / 2
     bounds += np.mean(abs(x[:count] - x[0]) - (bounds - widths[:count] / 2))
     loads = np.cumsum(widths * excess)[:count]
+    # For a given end the fit is linear, so 200 ends are tried and the best is kept.
     starts = np.linspace(-abs(outside - x[0]), 0.8 * abs(x[1] - x[0]), 200)
     reaches = bounds[-1] - starts
     shares = np.maximum(bounds - starts[:, None], 0) / reaches[:, None]
@@ -83,7 +93,10 @@ def _fit_end(x: Array, widths: Array, excess: Array, outside: float) -> _End:
 def _from_nodes(
     x: Array, widths: Array, pressure: Array, outside: Array, fluid: Array
 ) -> tuple[Array, Array]:
-    """`outside` and `fluid` are the next node's place and the fluid's pressure at each end."""
+    """The places and pressures of a lip's profile, from those of its nodes.
+
+    For each end, `outside` holds the place of the next node and `fluid` the fluid's pressure.
+    """
     if len(x) < 6:  # Too few for a fit: half an ellipse.
         start, end = (outside + x[[0, -1]]) / 2
         angles = np.linspace(0, np.pi, 13)
@@ -110,8 +123,11 @@ def _from_nodes(
 
 
 def _profile(body: Body, state: RingState, nodes: Array, fluid: Array) -> LipProfile:
-    rim, radius = body.rim(state), abs(body.ring.sliding)
-    x, widths = rim[nodes, 0], fluid_load.node_areas(rim)[nodes] / radius
+    """The profile of the lip on these rim nodes, with the pressures `fluid` before and after it."""
+    rim = body.rim(state)
+    radius = abs(body.ring.sliding)
+    x = rim[nodes, 0]
+    widths = fluid_load.node_areas(rim)[nodes] / radius
     loads = state.reactions[SLIDING, nodes] / radius
     loads = loads + widths * fluid_load.node_pressures(state.pressures)[nodes]
     # Beside a fold or a corner, the next node may lie straight below the last, or behind it.
@@ -135,6 +151,7 @@ def _profile(body: Body, state: RingState, nodes: Array, fluid: Array) -> LipPro
 
 
 def profiles(body: Body, state: RingState, sealed: float) -> tuple[LipProfile, ...]:
+    """The profile of each lip, from the sealed side."""
     levels = gap_pressures(state, sealed)
     return tuple(
         _profile(body, state, nodes, levels[index : index + 2])

@@ -16,11 +16,14 @@ class Stalled(Exception):
 
     def __init__(self, cause: str, reached: "LoadedRing | None" = None) -> None:
         super().__init__(cause)
-        self.cause, self.reached = cause, reached
+        self.cause = cause
+        self.reached = reached
 
 
 @dataclass(frozen=True)
 class LoadedRing:
+    """An equilibrium, with the reach of the fluid that belongs to it."""
+
     state: RingState
     wetting: Wetting
 
@@ -39,7 +42,8 @@ def _ramp(
     body: Body, state: RingState, walls: Array, pressures: Array, step: float
 ) -> RingState | None:
     """Equilibrium under these walls and pressures, reached in as many steps as it takes."""
-    start, done = state, 0.0
+    start = state
+    done = 0.0
     while done < 1:
         share = 1.0 if done + 1.2 * step >= 1 else done + step
         found = equilibrium(
@@ -49,44 +53,66 @@ def _ramp(
             pressures + (1 - share) * (start.pressures - pressures),
             ROUGH,
         )
-        if found:
-            state, done, step = found[0], share, step * (1.6 if found[1] <= 5 else 1.0)
-        elif (step := step / 3) < _SMALLEST_SHARE:
-            return None
+        if found is None:
+            step /= 3
+            if step < _SMALLEST_SHARE:
+                return None
+            continue
+        state, newton_steps = found
+        done = share
+        if newton_steps <= 5:
+            step *= 1.6
     return state
 
 
 def squeeze(body: Body, tolerance: float = EXACT) -> LoadedRing:
     """The ring in its groove, with no pressure."""
-    start, walls = body.seated(), body.ring.walls
+    start = body.seated()
+    walls = body.ring.walls
     travel = abs(walls - start.walls).max() / body.ring.depth
     state = _ramp(body, start, walls, start.pressures, min(1.0, 0.03 / max(travel, 1e-9)))
-    found = state and equilibrium(body, state, walls, start.pressures, tolerance)
-    if not found:
+    if state is None:
         raise Stalled(NO_EQUILIBRIUM)
-    wetted = find_wetting(body, found[0], 0.0)
+    found = equilibrium(body, state, walls, start.pressures, tolerance)
+    if found is None:
+        raise Stalled(NO_EQUILIBRIUM)
+    state, _ = found
+    wetted = find_wetting(body, state, 0.0)
     if wetted is None:
         raise Stalled(NO_SQUEEZE)
-    return LoadedRing(found[0], wetted[0])
+    wetting, _ = wetted
+    return LoadedRing(state, wetting)
 
 
 def settle(
     body: Body, state: RingState, wetting: Wetting, tolerance: float, may_leak: bool
 ) -> tuple[LoadedRing, int]:
-    """Solve, and again while the fluid's reach changes. Also gives the first solve's steps."""
-    count, sealed, effort = body.mesh.rim // 2, wetting.levels[0], 0
+    """Find the equilibrium, and find it again for as long as the fluid's reach changes.
+
+    If `may_leak`, a lip that cannot hold the fluid fills the cavity behind it. Otherwise that
+    stalls the solve. The number of Newton steps of the first solve is returned too, as a guide to
+    the next load step.
+    """
+    count = body.mesh.rim // 2
+    sealed = wetting.levels[0]
+    effort = 0
     tried: list[Array] = []
     for _ in range(_MOST_REWETTINGS):
         tried.append(wetting.on_edges(count))
         found = equilibrium(body, state, state.walls, tried[-1], tolerance)
         if found is None:
             raise Stalled(NO_EQUILIBRIUM)
-        state, effort = found[0], effort or found[1]
-        if (wetted := find_wetting(body, state, sealed)) is None:
+        state, newton_steps = found
+        if effort == 0:
+            effort = newton_steps
+        wetted = find_wetting(body, state, sealed)
+        if wetted is None:
             raise Stalled(BLOW_BY)
-        lost_a_lip = len(wetted[0].levels) < len(wetting.levels)
+        levels_before = len(wetting.levels)
         wetting, leaking = wetted
-        if leaking and leaking[0] == len(wetting.levels) - 2:
+        lost_a_lip = len(wetting.levels) < levels_before
+        last_lip = len(wetting.levels) - 2
+        if leaking and leaking[0] == last_lip:
             raise Stalled(BLOW_BY)
         if leaking and not may_leak:
             raise Stalled(LIP_LIFTS)
@@ -94,7 +120,9 @@ def settle(
             levels = wetting.levels.copy()
             levels[leaking[0] + 1] = levels[leaking[0]]
             wetting = replace(wetting, levels=levels)
-            state = _ramp(body, state, state.walls, wetting.on_edges(count), 0.5) or state
+            filled = _ramp(body, state, state.walls, wetting.on_edges(count), 0.5)
+            if filled is not None:
+                state = filled
             continue
         wanted = wetting.on_edges(count)
         # Where the fluid ends within an element, it hops between that element's two ends.

@@ -11,9 +11,11 @@ from daq.errors import InputError
 from daq.toml_files import Pressure, TomlTable, signed
 
 MOST_BULK = 5000.0
-"""In shear moduli. It stands for incompressible rubber, from which it cannot be told."""
+"""The highest bulk modulus, in shear moduli. Such rubber behaves as if it were incompressible."""
 MODULI = (1e5, 1e10)
+"""A Young's modulus outside this range in Pa means that its unit is wrong."""
 AGREEMENT = 1.25
+"""A warning is given if the modulus and the Mooney–Rivlin constants differ by this factor."""
 
 
 class MooneyRivlin(TomlTable):
@@ -61,14 +63,17 @@ class Material(TomlTable):
 
     @property
     def _of_constants(self) -> float:
+        """The Young's modulus that the Mooney–Rivlin constants amount to, or 0 without them."""
         return 2 * self.mooney_rivlin.shear * (1 + self.poisson) if self.mooney_rivlin else 0.0
 
     @property
     def young(self) -> float:
         """The modulus at small strains, in Pa."""
-        return self.modulus or (
-            gent_modulus(self.hardness) if self.hardness else self._of_constants
-        )
+        if self.modulus:
+            return self.modulus
+        if self.hardness:
+            return gent_modulus(self.hardness)
+        return self._of_constants
 
     @property
     def rubber(self) -> Rubber:
@@ -79,9 +84,9 @@ class Material(TomlTable):
         if given and given.d is not None:
             softness = given.d / 2
         bulk = 1 / max(softness, 1 / (MOST_BULK * shear))
-        return (
-            Rubber(given.c10, given.c01, bulk) if given else Rubber(0.4 * shear, 0.1 * shear, bulk)
-        )
+        if given:
+            return Rubber(given.c10, given.c01, bulk)
+        return Rubber(0.4 * shear, 0.1 * shear, bulk)
 
     @property
     def warnings(self) -> list[str]:

@@ -12,12 +12,17 @@ from analysis.contact.body import Body, RingState
 from analysis.contact.obstacles import Gaps, contact_energy, find_gaps, fold_stiffness, pair_forces
 from daq.arrays import Array
 
-EXACT, ROUGH = 2e-5, 3e-3
-"""The root-mean-square strain of the last step, for a result and for a state on the way to one."""
+# Tolerances, as the root-mean-square strain of the last step.
+EXACT = 2e-5
+"""For a result."""
+ROUGH = 3e-3
+"""For a state on the way to a result."""
 
 _MOST_STEPS = 120
-_LEAST_DAMPING, _MOST_DAMPING = 2e-3, 300.0
-"""Stiffness added to an unstable matrix, in shear moduli. It shortens steps and moves no result."""
+# Damping is stiffness added to an unstable matrix, in shear moduli. It shortens the steps, and
+# does not change the equilibrium that they lead to.
+_LEAST_DAMPING = 2e-3
+_MOST_DAMPING = 300.0
 _MERIT_BULK = 10.0
 """The line search weighs errors of volume by this many shear moduli. All of κ would stall it."""
 
@@ -25,7 +30,11 @@ _MERIT_BULK = 10.0
 def condense(
     body: Body, stiffness: Array, damping: float = 0.0
 ) -> tuple[Array, Array, Array] | None:
-    """Eliminate the bubbles: the elements' matrices, the bubbles' inverse, and their coupling."""
+    """Eliminate the bubbles from the elements' matrices. None if a bubble is unstable.
+
+    Returns the 12 × 12 matrices, the inverse of each bubble's own stiffness, and its coupling to
+    the nodes.
+    """
     own = stiffness[:, 12:, 12:]
     determinant = own[:, 0, 0] * own[:, 1, 1] - own[:, 0, 1] ** 2
     if not ((own[:, 0, 0] > 0) & (determinant > 0)).all():
@@ -47,7 +56,7 @@ def condense(
 @dataclass(frozen=True)
 class _NewtonStep:
     nodes: Array
-    """By equation number."""
+    """The changes of the displacements, by equation number."""
     bubbles: Array
     mean_stress: Array
     touching: Array
@@ -64,7 +73,12 @@ def _direction(
     touching: Array,
     damping: float,
 ) -> _NewtonStep | None:
-    rubber, stiffness = body.ring.rubber, linear.stiffness
+    """The full Newton step, or None if the matrix is unstable with this damping.
+
+    `fluid` holds the fluid's force and its stiffness, and `touching` is a guess at the contacts.
+    """
+    rubber = body.ring.rubber
+    stiffness = linear.stiffness
     if damping:
         extra = element.laplacian(body.elements, damping * rubber.shear * body.elements.volume)
         stiffness = stiffness.copy()
@@ -75,9 +89,11 @@ def _direction(
     condensed, inverse, coupling = parts
     on_bubbles = linear.force[:, 12:, None]
     force = -body.vector(linear.force[:, :12] - (coupling.mT @ on_bubbles)[..., 0])
-    force[body.numbers[: body.mesh.rim]] += fluid[0]
-    matrix = body.matrix(condensed, fluid[1])
-    matrix = matrix + folding if folding.nnz else matrix
+    fluid_force, fluid_stiffness = fluid
+    force[body.numbers[: body.mesh.rim]] += fluid_force
+    matrix = body.matrix(condensed, fluid_stiffness)
+    if folding.nnz:
+        matrix = matrix + folding
     if (found := contact_step(matrix, force, gaps, touching, 1e-11 * body.ring.depth)) is None:
         return None
     nodes, touching = found
@@ -91,7 +107,8 @@ def _direction(
 
 def _merit(body: Body, state: RingState, step: _NewtonStep, share: float) -> float:
     """The augmented Lagrangian after a share of the step. Infinite if an element turns over."""
-    rubber, elements = body.ring.rubber, body.elements
+    rubber = body.ring.rubber
+    elements = body.elements
     shift = share * step.nodes[body.numbers]
     moved = body.by_element(state.moved + shift, state.bubbles + share * step.bubbles)
     invariants = element.deformation(elements, moved)[1]
@@ -102,7 +119,8 @@ def _merit(body: Body, state: RingState, step: _NewtonStep, share: float) -> flo
     weight = min(_MERIT_BULK * rubber.shear, rubber.mixed_bulk)
     stored = (density * elements.volume).sum() + weight / 2 * (error**2).sum()
     # The force is quadratic in the displacement, so Simpson's rule gives its work exactly.
-    rim, shift = body.rim(state), shift[: body.mesh.rim]
+    rim = body.rim(state)
+    shift = shift[: body.mesh.rim]
     work = sum(
         part * (fluid_load.fluid_force(rim + way * shift, state.pressures) * shift).sum()
         for way, part in ((0, 1 / 6), (0.5, 4 / 6), (1, 1 / 6))
@@ -114,6 +132,7 @@ def _merit(body: Body, state: RingState, step: _NewtonStep, share: float) -> flo
 
 
 def _share_to_take(body: Body, state: RingState, step: _NewtonStep, noise: float) -> float:
+    """The largest of 1, ½, ¼ … of the step that lowers the energy, or 0 if none does."""
     before = _merit(body, state, step, 0.0)
     for share in 0.5 ** np.arange(7):
         if _merit(body, state, step, share) < before + noise:
@@ -133,7 +152,8 @@ def equilibrium(
         rim = body.rim(state)
         if (pairs := body.folds.pairs(rim)) is None:
             return None
-        gaps, forces = find_gaps(body, rim, walls, pairs), pair_forces(state, pairs)
+        gaps = find_gaps(body, rim, walls, pairs)
+        forces = pair_forces(state, pairs)
         folding = fold_stiffness(body, pairs, forces)
         touching = np.append(state.reactions, forces) > 0
         if not touching.any():

@@ -11,12 +11,16 @@ from analysis.contact.folds import FoldPairs
 from daq.arrays import Array
 
 WALL_STIFFNESS = 1e6
-"""A pressure of one shear modulus sinks into a wall by the groove's depth over this."""
+"""Under a pressure of one shear modulus, a node sinks into a wall by the groove's depth/this."""
 
 
 @dataclass(frozen=True)
 class Gaps:
-    """A row for each wall and rim node, then for each pair: gap = `gaps` + `rates` @ step, in m."""
+    """The gap of every possible contact after a step, in m: `gaps` + `rates` @ step.
+
+    There is a row for each wall and rim node, and then one for each fold pair. A negative gap is
+    pushed back by its spring.
+    """
 
     gaps: Array
     rates: sparse.csr_array
@@ -37,7 +41,8 @@ def contact_energy(body: Body, rim: Array, walls: Array, pairs: FoldPairs) -> fl
 
 
 def find_gaps(body: Body, rim: Array, walls: Array, pairs: FoldPairs) -> Gaps:
-    count, numbers = len(rim), body.numbers
+    count = len(rim)
+    numbers = body.numbers
     gaps, springs = _gaps_and_springs(body, rim, walls, pairs)
     values = (np.repeat([1.0, -1.0], 2 * count), pairs.rates)
     rows = (np.arange(4 * count), np.arange(4 * count, len(gaps)).repeat(6))
@@ -55,7 +60,7 @@ def pair_forces(state: RingState, pairs: FoldPairs) -> Array:
 
 
 def fold_stiffness(body: Body, pairs: FoldPairs, forces: Array) -> sparse.csc_array:
-    """The forces between pairs turn with the rim."""
+    """The stiffness that arises because the forces in a fold turn with the rim."""
     pressed = forces > 0
     numbers = body.numbers[pairs.trios[pressed]].reshape(-1, 6)
     values = -forces[pressed, None, None] * pairs.curvatures[pressed]

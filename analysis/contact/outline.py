@@ -16,6 +16,7 @@ def cross(first: Array, second: Array) -> Array:
 
 
 def sides(points: Array) -> Array:
+    """The vector from each point to the next."""
     return np.asarray(np.roll(points, -1, 0) - points)
 
 
@@ -37,7 +38,8 @@ def area(points: Array) -> float:
 
 def ring_volume(points: Array) -> float:
     """Of the ring that the outline sweeps about y = 0, per radian."""
-    y, step = points[:, 1], sides(points)
+    y = points[:, 1]
+    step = sides(points)
     return abs(float((step[:, 0] * (y**2 + y * step[:, 1] + step[:, 1] ** 2 / 3)).sum() / 2))
 
 
@@ -47,6 +49,7 @@ def stations(points: Array) -> Array:
 
 
 def along(points: Array, distances: Array) -> Array:
+    """The points at these distances along the outline."""
     known = stations(points)
     return np.column_stack(
         [np.interp(distances, known[:-1], values, period=known[-1]) for values in points.T]
@@ -54,6 +57,7 @@ def along(points: Array, distances: Array) -> Array:
 
 
 def contains(outline: Array, points: Array) -> Array:
+    """Which points lie inside the outline, by counting the sides that a ray from each crosses."""
     inside = np.zeros(len(points), bool)
     x, y = points.T
     for (x0, y0), (x1, y1) in zip(outline, np.roll(outline, -1, 0), strict=True):
@@ -64,20 +68,27 @@ def contains(outline: Array, points: Array) -> Array:
 
 def crossing(points: Array) -> tuple[int, int] | None:
     """Two sides that cross, touch or run back over each other; each named by its first point."""
-    count, step = len(points), sides(points)
-    for point in np.flatnonzero(abs(turns(points)) > np.pi - 1e-6)[:1]:
-        return int(point - 1) % count, int(point)
+    count = len(points)
+    step = sides(points)
+    reversals = np.flatnonzero(abs(turns(points)) > np.pi - 1e-6)
+    if len(reversals):
+        point = int(reversals[0])
+        return (point - 1) % count, point
     tiny = 1e-9 * np.ptp(points, axis=0).max()
     ends = np.stack([points, points + step])
-    low, high, size = ends.min(0) - tiny, ends.max(0) + tiny, lengths(points)
+    low, high = ends.min(0) - tiny, ends.max(0) + tiny
+    size = lengths(points)
     for one in range(count - 2):
-        others = np.arange(one + 2, count - (one == 0))
+        # A side always touches its neighbours, and the last side is a neighbour of the first.
+        others = np.arange(one + 2, count - 1 if one == 0 else count)
         others = others[((low[others] <= high[one]) & (high[others] >= low[one])).all(1)]
         theirs = cross(step[one], ends[:, others] - points[one]) / size[one]
         ours = cross(step[others], ends[:, [one]] - points[others]) / size[others]
-        meet = [(away.min(0) <= tiny) & (away.max(0) >= -tiny) for away in (theirs, ours)]
-        for other in others[meet[0] & meet[1]][:1]:
-            return one, int(other)
+        # Two sides meet if each has its ends on both sides of the other's line.
+        straddles = [(away.min(0) <= tiny) & (away.max(0) >= -tiny) for away in (theirs, ours)]
+        met = others[straddles[0] & straddles[1]]
+        if len(met):
+            return one, int(met[0])
     return None
 
 
@@ -89,12 +100,14 @@ def _arc(start: Array, end: Array, angle: float) -> Array:
 
 
 def without_repeats(points: Array) -> Array:
+    """The points without those that coincide with the next. Columns after x and y are kept."""
     return np.asarray(points[lengths(points[:, :2]) > 1e-7 * np.ptp(points[:, :2], axis=0).max()])
 
 
 def curve_angles(points: Array) -> Array:
     """For each side that is the chord of a sampled curve, the angle of its arc; else zero."""
-    turn, size = turns(points), lengths(points)
+    turn = turns(points)
+    size = lengths(points)
     before, after = np.roll(size, 1), np.roll(size, -1)
     next_turn = np.roll(turn, -1)
     gentle = (np.maximum(abs(turn), abs(next_turn)) < GENTLE_TURN) & (turn * next_turn > 0)
@@ -111,7 +124,8 @@ def rounded(points: Array, radii: Array, curves: Array | None = None) -> Array:
     `curves` bends sides into arcs, whose ends are then no corners.
     """
     curves = np.zeros(len(points)) if curves is None else curves
-    turn, size = turns(points), lengths(points)
+    turn = turns(points)
+    size = lengths(points)
     heading = sides(points) / size[:, None]
     is_corner = (curves == 0) & (np.roll(curves, 1) == 0) & (abs(turn) > 1e-6)
     reach = np.where(is_corner, radii * np.tan(abs(turn) / 2), 0.0)

@@ -11,8 +11,10 @@ from analysis.contact.newton import EXACT, ROUGH
 from analysis.contact.wetting import Wetting
 from daq.arrays import Array
 
-_SMALLEST_STEP, _LEAK_STEP = 1e-3, 0.02
-"""In shear moduli. A lip leaks only if it does so after a step as small as the second."""
+_SMALLEST_STEP = 1e-3
+"""A solve stalls if a pressure step of this many shear moduli fails."""
+_LEAK_STEP = 0.02
+"""A lip is taken to leak only if it does so after a step of at most this many shear moduli."""
 
 Levels = Callable[[Wetting, float], Array]
 """The pressures after a further share of the remaining way."""
@@ -27,13 +29,16 @@ def _walk(
     may_leak: bool,
     tolerance: float,
 ) -> LoadedRing:
-    """`distance` and the first `step` are in shear moduli."""
+    """Bring the pressures to the goal of `levels`, with shorter steps where a step fails.
+
+    The `distance` to that goal and the first `step` are in shear moduli.
+    """
     while True:
         last = 1.3 * step >= distance
-        step = distance if last else step
-        wetting = replace(
-            loaded.wetting, levels=levels(loaded.wetting, 1 if last else step / distance)
-        )
+        if last:
+            step = distance
+        share = 1 if last else step / distance
+        wetting = replace(loaded.wetting, levels=levels(loaded.wetting, share))
         leaks = may_leak and step <= _LEAK_STEP
         try:
             loaded, effort = settle(
@@ -47,7 +52,18 @@ def _walk(
         if last:
             return loaded
         distance -= step
-        step *= 2.0 if effort <= 3 else 1.4 if effort <= 6 else 0.8 if effort > 12 else 1.0
+        step *= _step_factor(effort)
+
+
+def _step_factor(newton_steps: int) -> float:
+    """A load step that took few Newton steps is followed by a longer one."""
+    if newton_steps <= 3:
+        return 2.0
+    if newton_steps <= 6:
+        return 1.4
+    if newton_steps <= 12:
+        return 1.0
+    return 0.8
 
 
 def pressurise(body: Body, loaded: LoadedRing, sealed: float, tolerance: float) -> LoadedRing:
@@ -55,8 +71,10 @@ def pressurise(body: Body, loaded: LoadedRing, sealed: float, tolerance: float) 
 
     def levels(wetting: Wetting, share: float) -> Array:
         now = wetting.levels[0]
-        flooded = np.cumprod(wetting.levels == now).astype(bool) & (now > 0)
-        flooded[0], flooded[-1] = True, False
+        # The cavities that the fluid has already reached rise with the sealed pressure.
+        flooded = np.logical_and.accumulate(wetting.levels == now) & (now > 0)
+        flooded[0] = True
+        flooded[-1] = False
         return np.where(flooded, sealed + (1 - share) * (now - sealed), wetting.levels)
 
     distance = abs(sealed - loaded.sealed) / body.ring.rubber.shear
@@ -82,10 +100,12 @@ def with_levels(
 
 def with_cavities(body: Body, loaded: LoadedRing, cavities: Array) -> LoadedRing:
     """Each cavity at this pressure, or as near to it as its lips can hold."""
-    count, sealed = body.mesh.rim // 2, loaded.sealed
+    count = body.mesh.rim // 2
+    sealed = loaded.sealed
     wanted = replace(loaded.wetting, levels=np.array([sealed, *cavities, 0.0])).on_edges(count)
 
     def toward(start: LoadedRing, goal: Array) -> tuple[LoadedRing, bool]:
+        """The state nearest to `goal` that the lips hold, and whether it is the goal itself."""
         try:
             return with_levels(body, start, sealed, goal, EXACT), True
         except Stalled as failure:
@@ -96,12 +116,15 @@ def with_cavities(body: Body, loaded: LoadedRing, cavities: Array) -> LoadedRing
     loaded, arrived = toward(loaded, wanted)
     if arrived:
         return loaded
-    regions = loaded.wetting.regions(count)
-    # One cavity at its limit must not hold the others back.
-    for cavity in range(len(cavities) if len(cavities) > 1 else 0):
-        now = loaded.wetting.on_edges(count)
-        loaded = toward(loaded, np.where(regions == cavity + 1, wanted, now))[0]
-    return toward(loaded, loaded.wetting.on_edges(count))[0]
+    if len(cavities) > 1:
+        # One cavity at its limit must not hold the others back, so each is now moved alone.
+        regions = loaded.wetting.regions(count)
+        for region in range(1, len(cavities) + 1):
+            now = loaded.wetting.on_edges(count)
+            loaded, _ = toward(loaded, np.where(regions == region, wanted, now))
+    # The states on the way were solved only roughly.
+    loaded, _ = toward(loaded, loaded.wetting.on_edges(count))
+    return loaded
 
 
 def pressurise_evenly(

@@ -17,7 +17,7 @@ MOST_STRETCH = 0.5
 
 @dataclass(frozen=True)
 class Ring:
-    """Lengths in m. The groove's downstream wall is at x = 0."""
+    """A seal ring and its groove, with lengths in m. The groove's downstream wall is at x = 0."""
 
     outline: Array
     """The free ring."""
@@ -33,6 +33,7 @@ class Ring:
 
     @property
     def walls(self) -> Array:
+        """The places of the four walls, indexed by UPSTREAM, BOTTOM, DOWNSTREAM and SLIDING."""
         return np.array([-self.groove_width, self.bottom, 0.0, self.sliding])
 
     @property
@@ -68,6 +69,7 @@ class Ring:
 
 
 def check_fit(ring: Ring) -> None:
+    """Raise InputError for a ring that cannot seal in its groove."""
     if abs(ring.stretch) > MOST_STRETCH:
         raise InputError(
             f"the ring would change its diameter by {ring.stretch:+.0%} to sit in its groove. "

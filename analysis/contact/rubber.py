@@ -17,6 +17,7 @@ POINTWISE_BULK = 4.0
 The share is too small to lock, and keeps a crushed element from trading volume within itself.
 """
 
+# The powers of s, a and λ in each term of the energy.
 _POWERS = np.array(
     [
         [1, -2 / 3, -2 / 3],  # c10·Ī1
@@ -33,7 +34,7 @@ _SECOND_POWERS = np.array([np.outer(row, row) - np.diag(row) for row in _POWERS]
 
 @dataclass(frozen=True)
 class Rubber:
-    """The constants, in Pa."""
+    """The Mooney–Rivlin constants and the bulk modulus κ, in Pa."""
 
     c10: float
     c01: float
@@ -45,10 +46,12 @@ class Rubber:
 
     @property
     def pointwise_bulk(self) -> float:
+        """The part of κ that acts at each integration point."""
         return min(POINTWISE_BULK * self.shear, self.bulk / 2)
 
     @property
     def mixed_bulk(self) -> float:
+        """The rest of κ, which acts through an element's mean stress."""
         return self.bulk - self.pointwise_bulk
 
     def _terms(self, invariants: Array, mean_stress: Array) -> Array:
@@ -64,14 +67,15 @@ class Rubber:
 
     def derivatives(self, invariants: Array, mean_stress: Array) -> tuple[Array, Array]:
         """The energy density's gradient and Hessian by (s, a, λ)."""
-        terms, inverse = self._terms(invariants, mean_stress), 1 / invariants
+        terms = self._terms(invariants, mean_stress)
+        inverse = 1 / invariants
         second = (terms @ _SECOND_POWERS).reshape(*invariants.shape, 3)
         second *= inverse[..., None]
         second *= inverse[..., None, :]
         return terms @ _POWERS * inverse, second
 
     def von_mises(self, invariants: Array) -> Array:
-        """Of the Cauchy stress, in Pa."""
+        """The von Mises equivalent of the Cauchy stress, in Pa."""
         squares, area, hoop = np.moveaxis(invariants, -1, 0)
         spread = np.sqrt(np.maximum(squares**2 / 4 - area**2, 0))
         volume = area * hoop

@@ -17,10 +17,11 @@ from daq.toml_files import Length, TomlTable, Word
 
 MOST_POINTS = 5000
 CORNER_RADIUS = 0.03
-"""Of the section's lesser dimension, where no radius is given."""
+"""The default radius of a corner, as a share of the lesser of the section's width and height."""
 
 _COMMON = {"kind", "inside_diameter", "groove_diameter", "groove_width", "mesh_density"}
-_KEYS = {  # Needed, and optional.
+# For each kind of section, the keys that it needs and those that it may have.
+_KEYS = {
     "o-ring": (("cord",), ()),
     "rectangular": (("width", "height"), ("corner_radius",)),
     "u-cup": (
@@ -78,8 +79,9 @@ class SectionTable(TomlTable):
         for key in needed:
             if key not in self.model_fields_set:
                 raise InputError(f"{key} is missing. Add it: {keys}.")
-        for key in sorted(self.model_fields_set - _COMMON - {*needed, *optional}):
-            raise InputError(f"{key} belongs to another kind of section. Remove it: {keys}.")
+        foreign = sorted(self.model_fields_set - _COMMON - {*needed, *optional})
+        if foreign:
+            raise InputError(f"{foreign[0]} belongs to another kind of section. Remove it: {keys}.")
         return self
 
     def _drawn(self) -> Array:
@@ -107,19 +109,24 @@ class SectionTable(TomlTable):
                 f"the diameter of {diameter * 1e3:.6g} mm. Check both, and the position."
             )
         drawn = self._drawn()
-        drawn = drawn[::-1] if outlines.area(drawn) > 0 else drawn
+        if outlines.area(drawn) > 0:
+            drawn = drawn[::-1]  # Outlines run clockwise.
         drawn = drawn - (drawn[:, 0].max(), drawn[:, 1].min())
-        seat = bottom
-        if self.inside_diameter is not None:
-            seat = side * self.inside_diameter / 2 - (side < 0) * drawn[:, 1].max()
+        # The seat is the y of the free ring's face toward the groove: its outside on a rod.
+        if self.inside_diameter is None:
+            seat = bottom
+        elif position == "piston":
+            seat = self.inside_diameter / 2
+        else:
+            seat = -self.inside_diameter / 2 - drawn[:, 1].max()
         ring = Ring(
-            _from_the_sealed_side(drawn) + np.array([0.0, seat]),
-            rubber,
-            sliding,
-            bottom,
-            self.groove_width,
-            o_ring_width(self.cord) if self.cord else float(np.ptp(drawn[:, 0])),
-            self.mesh_density,
+            outline=_from_the_sealed_side(drawn) + np.array([0.0, seat]),
+            rubber=rubber,
+            sliding=sliding,
+            bottom=bottom,
+            groove_width=self.groove_width,
+            width=o_ring_width(self.cord) if self.cord else float(np.ptp(drawn[:, 0])),
+            density=self.mesh_density,
         )
         check_fit(ring)
         return ring

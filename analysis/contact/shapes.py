@@ -9,8 +9,10 @@ from analysis.contact import outline as outlines
 from daq.arrays import Array
 from daq.errors import InputError
 
-OUTER_FLANK, STEEPEST_FLANK = np.radians([50, 75])
-"""The slopes of a DAS ring's teeth: toward the ring's faces, and at most toward its valleys."""
+OUTER_FLANK = np.radians(50)
+"""The slope from a DAS ring's side lips down to its faces."""
+STEEPEST_FLANK = np.radians(75)
+"""The steepest slope from a DAS ring's lips into its valleys."""
 
 
 def _require(holds: bool, remedy: str) -> None:
@@ -19,6 +21,7 @@ def _require(holds: bool, remedy: str) -> None:
 
 
 def _rounded(corners: list[tuple[float, float, float]]) -> Array:
+    """The outline through corners that are each given as x, height and radius."""
     points = np.array(corners)
     _require(outlines.crossing(points[:, :2]) is None, "It crosses itself. Check each of them.")
     return outlines.rounded(points[:, :2], points[:, 2])
@@ -51,9 +54,10 @@ def u_cup(
     trim = lip_thickness / 2
     _require(heel_width + 2 * trim < width, "Make heel_width + lip_thickness less than width.")
     _require(2.2 * lip_thickness < heel_height, "Make lip_thickness under 45 % of heel_height.")
-    root, slot = width - heel_width, heel_height / 2 - lip_thickness
-    # A rounded edge stands lower than the corner that it is cut from.
-    slope, edge = 0.0, height / 2
+    root = width - heel_width
+    slot = heel_height / 2 - lip_thickness
+    # Rounding lowers a lip's edge, so its corner is raised until the rounded lips span `height`.
+    edge = height / 2
     for _ in range(8):
         slope = np.arctan2(edge - heel_height / 2, root - trim)
         half_turn = (np.pi / 4 + slope) / 2
@@ -80,12 +84,14 @@ def das(
     side_lip_radius: float | None,
 ) -> Array:
     """A block with a main lip between two side lips: round crests, and round valleys between."""
-    spacing, main = lip_spacing or width / 3, main_lip_radius or width / 6
+    spacing = lip_spacing or width / 3
+    main = main_lip_radius or width / 6
     side = side_lip_radius or width / 12
     valley = valley_height or min(height, side_lip_height) - spacing / 3
     _require(valley < min(height, side_lip_height), "Make valley_height less than both lips'.")
     _require(spacing + side <= width / 2, "Make lip_spacing + side_lip_radius at most width/2.")
-    crests, rises = np.array([main, side]), np.array([height, side_lip_height]) - valley
+    crests = np.array([main, side])
+    rises = np.array([height, side_lip_height]) - valley
 
     def flanks(radius: float) -> tuple[Array, Array]:
         """Each flank's slope, and its reach from the crest to a valley of this radius."""
@@ -97,6 +103,7 @@ def das(
         flanks(least)[1].sum() < spacing,
         "The lips leave no room for a valley. Raise valley_height, or use smaller lip radii.",
     )
+    # The valley's radius is that at which its two flanks just span the distance between the lips.
     radius = brentq(lambda each: flanks(each)[1].sum() - spacing, least, 1e6 * spacing, xtol=1e-15)
     slopes, (bottom, _) = flanks(radius)
     inner, outer = np.tan(slopes / 2)
@@ -116,9 +123,14 @@ def das(
 
 
 def from_points(points: Array, corner_radius: float) -> Array:
-    """Rows of x, height, and the corner's own radius or NaN."""
+    """A drawn outline, with its corners rounded.
+
+    Each row of `points` holds x, the height, and the corner's own radius or NaN.
+    """
     numbered = outlines.without_repeats(np.column_stack([points, np.arange(len(points)) + 1]))
-    corners, radii, numbers = numbered[:, :2], numbered[:, 2], numbered[:, 3].astype(int)
+    corners = numbered[:, :2]
+    radii = numbered[:, 2]
+    numbers = numbered[:, 3].astype(int)
     if len(corners) < 3:
         raise InputError("the outline encloses nothing. Give three or more different points.")
     if sides := outlines.crossing(corners):

@@ -11,7 +11,7 @@ from functools import cached_property, partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis.contact import cache, loading, pressure_steps, response
+from analysis.contact import cache, compliance, loading, pressure_steps, stress
 from analysis.contact.body import Body, RingState
 from analysis.contact.lips import LipProfile, profiles
 from analysis.contact.loading import LoadedRing, Stalled
@@ -40,6 +40,8 @@ def check_pressure(sealed: float) -> None:
 
 @dataclass(frozen=True)
 class SolvedRing:
+    """The ring at one set of pressures, with what follows from it. `key` names it in the cache."""
+
     body: Body
     loaded: LoadedRing
     key: str
@@ -59,12 +61,12 @@ class SolvedRing:
 
     @cached_property
     def von_mises(self) -> Array:
-        return response.von_mises(self.body, self.loaded.state)
+        return stress.von_mises(self.body, self.loaded.state)
 
     @cached_property
     def compliance(self) -> Array:
         with threadpool_limits(1):
-            return response.compliance(self.body, self.loaded.state, self.lips)
+            return compliance.compliance_matrix(self.body, self.loaded.state, self.lips)
 
 
 def fitted_mesh(ring: Ring) -> Mesh:
@@ -78,7 +80,8 @@ def fitted_mesh(ring: Ring) -> Mesh:
             state = loading.squeeze(Body(ring, mesh), ROUGH).state
         except Stalled:  # The real mesh may fare better.
             break
-        lips, seats = lip_nodes(state), runs(state.reactions[BOTTOM] > 0, bridge=2)
+        lips = lip_nodes(state)
+        seats = runs(state.reactions[BOTTOM] > 0, bridge=2)
         ends = np.convolve(np.pad(mesh.stations, 1, "edge"), [0.5, 0.5], "valid")
         known = [[(ends[run[0]], ends[run[-1] + 1]) for run in each] for each in (lips, seats)]
         if min(map(len, lips)) > 2:
@@ -87,6 +90,7 @@ def fitted_mesh(ring: Ring) -> Mesh:
 
 
 def _ladder(shear: float, sealed: float) -> Iterator[float]:
+    """The fixed pressures below `sealed` through which every solve passes."""
     rung = 0.04 * shear
     while rung < sealed:
         yield rung
@@ -99,7 +103,7 @@ def _names(kind: type) -> list[str]:
 
 @dataclass
 class RingSolver:
-    """Its methods raise `Stalled` where they find no equilibrium."""
+    """Solves one ring at any pressures. Its methods raise `Stalled` if they find no equilibrium."""
 
     ring: Ring
     _kept: dict[str, SolvedRing] = field(default_factory=dict)
@@ -121,15 +125,15 @@ class RingSolver:
         return Body(self.ring, mesh)
 
     def _solved(self, key: str, solve: Callable[[], LoadedRing], keep: bool = True) -> SolvedRing:
+        """The state `key` from memory or the cache. Only if neither has it is `solve` called."""
         if key in self._failed:
             raise self._failed[key].with_traceback(None)
         if key in self._kept:
             return self._kept[key]
         if arrays := cache.load(key, _names(RingState) + _names(Wetting)):
-            state, wetting = (
-                [arrays[name] for name in _names(each)] for each in (RingState, Wetting)
-            )
-            loaded = LoadedRing(RingState(*state), Wetting(*wetting))
+            state = RingState(*(arrays[name] for name in _names(RingState)))
+            wetting = Wetting(*(arrays[name] for name in _names(Wetting)))
+            loaded = LoadedRing(state, wetting)
         else:
             # The matrices are too small for threads, which only get in each other's way.
             try:
@@ -145,6 +149,7 @@ class RingSolver:
         return solved
 
     def squeezed(self) -> SolvedRing:
+        """The ring in its groove, with no pressure."""
         key = cache.key(self._key, self.body.mesh.nodes, self.body.mesh.triangles)
         return self._solved(key, partial(loading.squeeze, self.body))
 
@@ -155,7 +160,9 @@ class RingSolver:
         report: PressureReport,
     ) -> SolvedRing:
         solved = self.squeezed()
-        for pressure in (*_ladder(self.ring.rubber.shear, sealed), sealed) if sealed else ():
+        if sealed == 0:
+            return solved
+        for pressure in (*_ladder(self.ring.rubber.shear, sealed), sealed):
             tolerance = EXACT if pressure == sealed else ROUGH
             key = cache.key(solved.key, step.__name__, pressure, tolerance)
             solved = self._solved(key, partial(step, self.body, solved.loaded, pressure, tolerance))
@@ -163,14 +170,14 @@ class RingSolver:
         return solved
 
     def at(self, sealed: float, report: PressureReport = lambda _: None) -> SolvedRing:
-        """With no pressure between the lips, unless one lets the fluid by."""
+        """The ring at a sealed pressure in Pa. Cavities are empty unless a lip lets fluid by."""
         return self._climb(sealed, pressure_steps.pressurise, report)
 
     def graded(self, sealed: float, report: PressureReport = lambda _: None) -> SolvedRing:
-        """With the pressure falling by equal steps from lip to lip, as far as they hold it."""
+        """The ring at a sealed pressure in Pa, with an equal drop over each lip if it holds."""
         return self._climb(sealed, pressure_steps.pressurise_evenly, report)
 
     def with_cavities(self, start: SolvedRing, cavities: Array) -> SolvedRing:
-        """From `start`, with a pressure for each of its cavities, as far as the lips hold it."""
+        """`start` with these pressures in Pa in its cavities, as far as the lips hold them."""
         solve = partial(pressure_steps.with_cavities, self.body, start.loaded, cavities)
         return self._solved(cache.key(start.key, "cavities", cavities), solve, keep=False)

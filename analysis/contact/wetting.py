@@ -30,6 +30,7 @@ class Wetting:
         return np.asarray(np.searchsorted(self.anchors, range(count), "right") % len(self.levels))
 
     def on_edges(self, count: int) -> Array:
+        """The fluid's pressure on each of the rim's `count` edges."""
         return np.asarray(self.levels[self.regions(count)])
 
 
@@ -41,7 +42,10 @@ def runs(flags: Array, bridge: int = 0) -> list[Array]:
 
 
 def lip_nodes(state: RingState) -> list[Array]:
-    """A break shorter than an element is a ripple of the quadratic edges, not a cavity."""
+    """The rim nodes of each lip, from the sealed side.
+
+    A break shorter than an element is a ripple of the quadratic edges, and not a cavity.
+    """
     return runs(state.reactions[SLIDING] > 0, bridge=2)
 
 
@@ -58,20 +62,27 @@ def tractions(body: Body, state: RingState, force: Array) -> Array:
 
 
 def _barrier(nodes: Array, traction: Array, pressure: float) -> int | None:
-    """The peak of the first stretch of `nodes` that presses harder than the fluid, as an edge."""
-    for run in runs(traction[nodes] > pressure * (1 + 1e-9), bridge=2)[:1]:
-        stretch = nodes[run][nodes[run] % 2 == 0]
-        if len(stretch) == 0:
-            return int(nodes[run[0]] + (nodes[0] > nodes[-1])) // 2
-        # On a plateau the middle is safest, since the contact's ends move.
-        excess = traction[stretch] - pressure
-        high = stretch[excess >= excess.max() - 0.1 * abs(excess.max())]
-        return int(high[len(high) // 2]) // 2
-    return None
+    """The edge at which fluid that comes along `nodes` is stopped, or None if it gets through.
+
+    That is the peak of the first stretch that presses harder than the fluid.
+    """
+    tight = runs(traction[nodes] > pressure * (1 + 1e-9), bridge=2)
+    if not tight:
+        return None
+    stretch = nodes[tight[0]]
+    corners = stretch[stretch % 2 == 0]
+    if len(corners) == 0:
+        # Only the middle of an edge holds, so take the corner that the fluid meets first.
+        backward = nodes[0] > nodes[-1]
+        return int(stretch[0] + 1 if backward else stretch[0]) // 2
+    # On a plateau the middle is safest, since the contact's ends move.
+    excess = traction[corners] - pressure
+    high = corners[excess >= excess.max() - 0.1 * abs(excess.max())]
+    return int(high[len(high) // 2]) // 2
 
 
 def _pressure_between(state: RingState, one: int, other: int) -> float:
-    """In the gap between two rim nodes.
+    """The fluid's pressure in the gap between two rim nodes.
 
     Where two gaps have joined, the higher pressure holds. A few edges at another pressure mean
     only that a contact has rolled on.
@@ -81,13 +92,16 @@ def _pressure_between(state: RingState, one: int, other: int) -> float:
 
 
 def gap_pressures(state: RingState, sealed: float) -> Array:
-    """Before each lip, and after the last."""
+    """The fluid's pressure before each lip, and after the last."""
     gaps = pairwise(lip_nodes(state))
     return np.array([sealed, *(_pressure_between(state, a[-1], b[0]) for a, b in gaps), 0.0])
 
 
 def _groove_anchor(body: Body, state: RingState, last_lip: Array, sealed: float) -> int | None:
-    """The upstream wall is taken to be vented, so only the other two can seal the groove."""
+    """The edge at which the groove is sealed, or None if the fluid passes beneath the ring.
+
+    The upstream wall is taken to be vented, so only the bottom and the downstream wall can seal.
+    """
     force = state.reactions[BOTTOM] + state.reactions[DOWNSTREAM]
     force[: last_lip[-1] + 1] = 0
     traction = np.where(force > 0, tractions(body, state, force), 0.0)
@@ -103,22 +117,30 @@ def find_wetting(body: Body, state: RingState, sealed: float) -> tuple[Wetting, 
 
     None if the ring has left the sliding surface or rolled over, or the fluid passes beneath it.
     """
-    lips, levels = lip_nodes(state), gap_pressures(state, sealed)
+    lips = lip_nodes(state)
+    levels = gap_pressures(state, sealed)
     if not lips or lips[0][0] < 2 or lips[-1][-1] > body.mesh.rim - 5:
         return None
     traction = tractions(body, state, state.reactions[SLIDING])
-    anchors, leaking = [], []
+    anchors = []
+    leaking = []
     for index, (nodes, (before, after)) in enumerate(zip(lips, pairwise(levels), strict=True)):
         anchor = _barrier(nodes if before >= after else nodes[::-1], traction, max(before, after))
-        if anchor is None and abs(before - after) > 1e-6 * levels.max():
-            leaking.append(index)
-        anchors.append((nodes[traction[nodes].argmax()] + 1) // 2 if anchor is None else anchor)
+        if anchor is None:
+            anchor = (nodes[traction[nodes].argmax()] + 1) // 2
+            if abs(before - after) > 1e-6 * levels.max():
+                leaking.append(index)
+        anchors.append(anchor)
     groove = _groove_anchor(body, state, lips[-1], sealed)
     return None if groove is None else (Wetting(np.array([*anchors, groove]), levels), leaking)
 
 
 def misloaded_edges(body: Body, state: RingState, pressures: Array) -> int:
-    """On how many edges these pressures would do more than shift load between fluid and wall."""
+    """The number of edges on which a change to these pressures would move the rubber.
+
+    On an edge that is pressed against a wall, a change only shifts load between the fluid and the
+    wall.
+    """
     change = pressures - state.pressures
     pressed = state.reactions.sum(0) / fluid_load.node_areas(body.rim(state))
     held = pressed[fluid_load.edge_nodes(body.mesh.rim)].min(1) > np.maximum(change, 0) / 2

@@ -1,4 +1,7 @@
-"""Three kinds of compliance K, each of which can be laid on any grid."""
+"""The compliance K: how far the gap opens under added pressure.
+
+Each kind follows the `Compliance` protocol, so it can be laid on any grid.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from analysis.ehl.static_contact import Compliance, Lip
 from daq.arrays import Array
 
 HELD_AT = 2.0
-"""A plane half-space has no fixed point of its own. It is held this many lip lengths away."""
+"""A half-space under a line load sinks without bound, so it is fixed this many lip lengths away."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,11 @@ class MatrixCompliance:
         """
         widths = np.concatenate([np.diff(_cell_edges(lip.share)) for lip in self.lips])
         kernel = self.values / widths
+        # Two nodes in a row are neighbours only if they lie on the same lip.
         joined = np.concatenate([np.arange(len(lip.x)) > 0 for lip in self.lips])[1:]
-        beside = np.append(0, np.diag(kernel, -1) * joined) + np.append(
-            np.diag(kernel, 1) * joined, 0
-        )
+        before = np.append(0, np.diag(kernel, -1) * joined)
+        after = np.append(np.diag(kernel, 1) * joined, 0)
+        beside = before + after
         neighbours = np.append(0, joined) + np.append(joined, 0)
         peak = np.maximum(np.diag(kernel) - beside / neighbours, 0)
         return peak * widths, kernel - np.diag(peak)
@@ -90,12 +94,16 @@ class BlendedCompliance:
 
 
 def _cell_edges(grid: Array) -> Array:
+    """The ends of each node's share of a lip, which reaches halfway to its neighbours."""
     return np.concatenate([grid[:1], (grid[1:] + grid[:-1]) / 2, grid[-1:]])
 
 
 def _interpolation(known: Array, wanted: Array) -> Array:
+    """The matrix that interpolates values linearly from the `known` places to the `wanted` ones."""
     left = np.clip(np.searchsorted(known, wanted) - 1, 0, len(known) - 2)
     share = (wanted - known[left]) / (known[left + 1] - known[left])
-    weights, rows = np.zeros((len(wanted), len(known))), np.arange(len(wanted))
-    weights[rows, left], weights[rows, left + 1] = 1 - share, share
+    weights = np.zeros((len(wanted), len(known)))
+    rows = np.arange(len(wanted))
+    weights[rows, left] = 1 - share
+    weights[rows, left + 1] = share
     return weights

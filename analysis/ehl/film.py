@@ -15,10 +15,10 @@ from daq.arrays import Array
 
 @dataclass(frozen=True)
 class Chain:
-    """A discrete problem, in SI. Films are in units of the roughness."""
+    """A seal at one operating point, laid on a grid. Films are H = h/σ, and the rest is in SI."""
 
     widths: Array
-    """Of the cells between the nodes."""
+    """The length of each cell between two nodes. It is zero for a cavity."""
     static_pressure: Array
     static_film: Array
     compliance: Array
@@ -27,20 +27,27 @@ class Chain:
     """In each cell, from 0 (central, second order) to 1 (monotone, first order)."""
     roughness: float
     asperity_modulus: float
-    """p_c/F(H)"""
+    """The asperities' pressure p_c is this times F(H)."""
     speed: float
     viscosity: float
     pressure_viscosity: float
     inlet: float
     outlet: float
+    """The pressures at the first and the last node."""
     cavitation: float = 0.0
+    """The pressure at which the film ruptures."""
     supply: float | None = None
     """The flow in m²/s that reaches a starved inlet; None if it is flooded."""
+
+    @property
+    def is_local(self) -> bool:
+        """Whether each node yields to its own pressure alone."""
+        return self.compliance.ndim == 1
 
     @cached_property
     def own_compliance(self) -> Array:
         """What a node yields to its own pressure, over and above what its neighbours yield."""
-        if self.compliance.ndim == 1:
+        if self.is_local:
             return self.compliance
         own = np.diag(self.compliance)
         below, above = np.diag(self.compliance, -1), np.diag(self.compliance, 1)
@@ -50,38 +57,50 @@ class Chain:
     @cached_property
     def softness(self) -> Array:
         """How far each node would open under the peak static pressure."""
-        whole = self.compliance if self.compliance.ndim == 1 else abs(self.compliance).sum(axis=1)
+        whole = self.compliance if self.is_local else abs(self.compliance).sum(axis=1)
         return np.asarray(whole * self.static_pressure.max())
 
     @cached_property
     def can_cavitate(self) -> Array:
-        """A node's θ fills the cell after it, so a lip's last node has none of its own."""
+        """Which nodes may have θ below 1.
+
+        A node's θ is that of the cell after it, so a lip's last node has none. A flooded inlet is
+        always full.
+        """
         able = np.append(self.widths > 0, False)
         able[0] = self.supply is not None
         return able
 
     @cached_property
     def drag_scale(self) -> float:
+        """U·σ/2. A full cell drags along this times H_T − Φs."""
         return self.speed * self.roughness / 2
 
     @cached_property
     def resistance_scale(self) -> Array:
+        """12μ0·Δx/σ³. A cell's resistance to pressure flow is this over φx·H³."""
         return self.widths * (12 * self.viscosity / self.roughness**3)
 
 
 @dataclass(frozen=True)
 class FilmState:
+    """The unknowns: the pressure in Pa, the fill θ and the film H at each node, and one flow."""
+
     pressure: Array
     fill: Array
     """θ, which is below 1 exactly where the film has cavitated."""
     film: Array
     flow: float
-    """m²/s along the chain."""
+    """In m²/s, along the chain."""
 
 
 @dataclass(frozen=True)
 class FilmEquations:
-    """The residuals and their derivatives. A pair is by a cell's first and by its second node."""
+    """The residuals of the equations at one state, and their derivatives.
+
+    `by_pressure` and `by_film` are derivatives of `imbalance`, by a cell's first node and by its
+    second.
+    """
 
     imbalance: Array
     """Of each cell: the rise of pressure that its flow needs, less the rise that it has, in Pa."""
@@ -107,8 +126,14 @@ def reduced_pressure(chain: Chain, pressure: Array) -> tuple[Array, Array]:
 
 
 def linearise(chain: Chain, state: FilmState) -> FilmEquations:
-    """The flow equation is solved for the pressure rise, which stays tame where a lip lifts."""
-    law, fill = laws(state.film), state.fill[:-1]
+    """The equations at `state`.
+
+    The flow equation is written for the rise of pressure, which stays small where a lip lifts. The
+    flow itself would be very sensitive there.
+    """
+    law = laws(state.film)
+    fill = state.fill[:-1]
+    # The weights of a cell's downstream and upstream nodes.
     ahead = (1 - chain.upwinding) / 2
     behind = 1 - ahead
     drag = chain.drag_scale * (behind * law.drag[:-1] + ahead * law.drag[1:])
@@ -119,11 +144,12 @@ def linearise(chain: Chain, state: FilmState) -> FilmEquations:
     conductance = first * law.conductance[:-1] + second * law.conductance[1:]
     resistance = chain.resistance_scale / conductance
     rise = resistance * excess
-    by_drag, by_conductance = resistance * fill * chain.drag_scale, rise / conductance
+    by_drag = resistance * fill * chain.drag_scale
+    by_conductance = rise / conductance
     reduced, thinning = reduced_pressure(chain, state.pressure)
     asperity = chain.asperity_modulus * law.contact
     load = state.pressure + asperity - chain.static_pressure
-    opening = chain.compliance * load if chain.compliance.ndim == 1 else chain.compliance @ load
+    opening = chain.compliance * load if chain.is_local else chain.compliance @ load
     return FilmEquations(
         imbalance=rise + reduced[:-1] - reduced[1:],
         by_pressure=(thinning[:-1], -thinning[1:]),
@@ -153,7 +179,8 @@ def needed_upwinding(chain: Chain, state: FilmState) -> Array:
     by_drag = chain.drag_scale * law.drag_slope
     excess = np.where(state.fill < 1, 0, chain.drag_scale * law.drag - state.flow)
     by_conductance = excess * law.conductance_slope / law.conductance
-    net, whole = abs(by_drag - by_conductance), by_drag + abs(by_conductance) + 1e-300
+    net = abs(by_drag - by_conductance)
+    whole = by_drag + abs(by_conductance) + 1e-300
     thickening = np.exp(chain.pressure_viscosity * state.pressure)
     mobility = yielding * thickening * _larger(chain.resistance_scale) / law.conductance
     needed = np.clip((net - 1 / (mobility + 1e-300)) / whole, 0, 1)

@@ -16,14 +16,20 @@ MOST_STAGES = 60
 def first_solution(chain: Chain, near: FilmState | None = None) -> FilmState | None:
     """Try from a neighbouring solution, then from a guess, then by way of easier problems."""
     found = newton(chain, near, TOLERANCE, most=15) if near else None
-    found = found or newton(chain, _guess(chain), TOLERANCE)
-    found = found or newton(chain, _guess(chain), TOLERANCE, most=100, reach=0.25)
-    return found or _by_continuation(chain)
+    if found is None:
+        found = newton(chain, _guess(chain), TOLERANCE)
+    if found is None:
+        found = newton(chain, _guess(chain), TOLERANCE, most=100, reach=0.25)
+    if found is None:
+        found = _by_continuation(chain)
+    return found
 
 
 def _guess(chain: Chain) -> FilmState:
     """An even film, as thick as the mean asperity load or inverse theory makes it."""
-    peak, length = chain.static_pressure.max(), chain.widths.sum()
+    peak = chain.static_pressure.max()
+    length = chain.widths.sum()
+    # Inverse theory's √(8μU/(9w)), with the steepest rise w of the pressure taken as 8·peak/length.
     smooth = np.sqrt(8 * chain.viscosity * chain.speed * length / (9 * 8 * peak))
     level = max(smooth / chain.roughness, float(np.median(chain.static_film)), 0.5)
     film = np.full(len(chain.static_film), level)
@@ -52,7 +58,8 @@ def _follow(
     stage: Callable[[float], Chain], state: FilmState | None, tolerance: float
 ) -> FilmState | None:
     """From the solution of `stage(0)` to that of `stage(1)`, in steps as long as will converge."""
-    done, step = 0.0, 0.25
+    done = 0.0
+    step = 0.25
     for _ in range(MOST_STAGES):
         if state is None or step < 1e-4:
             break
@@ -63,5 +70,7 @@ def _follow(
         elif share == 1:
             return found
         else:
-            state, done, step = found, share, step * 1.6
+            state = found
+            done = share
+            step *= 1.6
     return None

@@ -1,4 +1,8 @@
-"""Grids of x/L that put their nodes where the film changes, and the way from one to the next."""
+"""Grids of x/L that put their nodes where the film changes.
+
+A "measure" rises along a lip, and fastest where the most nodes are needed. A grid divides it
+evenly.
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -18,20 +22,23 @@ _CLUSTERED = (1 - np.cos(np.pi * _EVEN)) / 2
 
 
 def lip_slices(grids: Sequence[Array]) -> list[slice]:
+    """Where each lip's nodes lie among the nodes of all lips."""
     ends = list(accumulate(map(len, grids), initial=0))
     return [slice(start, end) for start, end in pairwise(ends)]
 
 
 def first_grids(problem: FilmProblem, cells: int) -> list[Array]:
-    """Finer at the edges, and where the static pressure changes."""
+    """Grids of `cells` cells that are finer at the edges, and where the static pressure changes."""
     return [_spread(*_static_measure(lip, _CLUSTERED), cells) for lip in problem.contact.lips]
 
 
 def adapted_grids(
     problem: FilmProblem, grids: Sequence[Array], state: FilmState, cells: int
 ) -> list[Array]:
-    """Finer also where the film or its pressure changes, except where the lip has lifted."""
-    film, pressure = state.film[problem.along], state.pressure[problem.along]
+    """Grids that are also finer where the film or its pressure changes, except on a lifted lip."""
+    film = state.film[problem.along]
+    pressure = state.pressure[problem.along]
+    # A smooth max(H, 0), since H is negative where the asperities are pressed flat.
     gap = np.logaddexp(0, 2 * film) / 2
     nearness = np.log(1 / (gap + 0.02) + 1 / (LIFTED * np.sort(gap)[len(gap) // 10] + 1))
     adapted = []
@@ -51,10 +58,15 @@ def adapted_grids(
 def carry_over(
     problem: FilmProblem, old: Sequence[Array], state: FilmState, new: Sequence[Array]
 ) -> FilmState:
+    """Interpolate a state from the `old` grids to the `new` ones."""
+
     def laid_out(grids: Sequence[Array]) -> Array:
+        """All lips on one axis, with room between them."""
         return np.concatenate([grid + 2 * number for number, grid in enumerate(grids)])
 
-    known, wanted, along = laid_out(old), laid_out(new), problem.along
+    known = laid_out(old)
+    wanted = laid_out(new)
+    along = problem.along
 
     def moved(values: Array) -> Array:
         return np.asarray(np.interp(wanted, known, values[along])[along])
@@ -65,6 +77,7 @@ def carry_over(
 
 
 def _static_measure(lip: Lip, places: Array) -> tuple[Array, Array]:
+    """`places` with the profile's nodes added, and the static contact's measure there."""
     places = np.sort(np.concatenate([places, lip.share]))
     static = np.interp(places, lip.share, lip.pressure)
     change = np.append(0, np.cumsum(_variation(static, static.max())))
@@ -90,4 +103,5 @@ def _variation(values: Array, least: float) -> Array:
 
 
 def _spread(places: Array, measure: Array, cells: int) -> Array:
+    """The grid whose cells each take an equal part of the measure."""
     return np.asarray(np.interp(np.linspace(0, measure[-1], cells + 1), measure, places))

@@ -26,7 +26,10 @@ _MOST_PROBED = 2000
 def read_matrices(
     path: Path, levels: Mapping[float, ProfileLevel]
 ) -> dict[float, MatrixCompliance]:
-    """There is a line for each row of the profile; or one square matrix for all its pressures."""
+    """The matrix for each sealed pressure in Pa.
+
+    The file has a line for each row of the profile, or one square matrix for all its pressures.
+    """
     rows, lines = _rows(read_text(path))
     counts = [len(level.rows) for level in levels.values()]
     shared = set(counts) == {len(rows)}
@@ -37,6 +40,7 @@ def read_matrices(
         )
     matrices = {}
     for sealed, level in levels.items():
+        # The lips may stand in any order in the file, and the matrix follows the file.
         order = np.argsort(np.argsort(level.rows))
         own = order if shared else level.rows
         for node, row in zip(order, own, strict=True):
@@ -77,9 +81,11 @@ def _rows(text: str) -> tuple[list[Array], list[int]]:
     scale = units.conversion(unit, COMPLIANCE).scale
     rows = [np.array([to_number(cell, decimal) for cell in row]) * scale for row in cells]
     for number, texts, values in zip(body, cells, rows, strict=True):
-        for index in np.flatnonzero(~np.isfinite(values))[:1]:
+        unread = np.flatnonzero(~np.isfinite(values))
+        if len(unread):
+            cell = texts[unread[0]]
             raise InputError(
-                f'line {number}: "{texts[index][:40]}" is not a number. Give numbers alone, with '
+                f'line {number}: "{cell[:40]}" is not a number. Give numbers alone, with '
                 "no row or column labels."
             )
     return rows, list(body)

@@ -1,4 +1,4 @@
-"""The seal model file."""
+"""Reads and checks the seal model file, and builds the seal that it describes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,8 +30,9 @@ from daq.toml_files import Length, TomlTable, Word, parse_toml, positive, signed
 MODEL_FORMAT_VERSION = 1
 PER_AREA = units.Kind("number per area", "1/m^2", "1e13 1/m^2")
 ROUGHNESSES = (1e-9, 50e-6)
+"""The least and the greatest roughness of a seal, in m."""
 PLAUSIBLE_COMPLIANCE = (0.02, 500.0)
-"""Times that of a half-space."""
+"""A compliance outside these multiples of a half-space's is likely to be in the wrong unit."""
 
 
 def checked_roughness(value: float) -> float:
@@ -48,12 +49,16 @@ def _roughness(text: Any) -> float:
 
 def _compliance(text: Any) -> float | str:
     """A local compliance, or the name of a matrix file."""
-    suffix = Path(str(text).strip()).suffix[1:]
-    named = isinstance(text, str) and (suffix.isalpha() or text.strip()[:1].isalpha())
-    return text.strip() if named else units.parse_positive(text, COMPLIANCE)
+    if isinstance(text, str):
+        name = text.strip()
+        if Path(name).suffix[1:].isalpha() or name[:1].isalpha():
+            return name
+    return units.parse_positive(text, COMPLIANCE)
 
 
 class Surface(TomlTable):
+    """The [surface] table."""
+
     roughness: Annotated[float, PlainValidator(_roughness)]
     asperity_radius: Length
     asperity_density: Annotated[float, positive(PER_AREA)]
@@ -61,6 +66,8 @@ class Surface(TomlTable):
 
 
 class FilmFluid(Fluid):
+    """The [fluid] table: that of a rig file, with what a film needs besides."""
+
     cavitation_pressure: Annotated[float, signed(units.PRESSURE)] = 0.0
 
     @model_validator(mode="after")
@@ -75,6 +82,8 @@ class FilmFluid(Fluid):
 
 
 class ContactFiles(TomlTable):
+    """The [contact] table."""
+
     file: str
     compliance: Annotated[float | str | None, PlainValidator(_compliance)] = None
 
@@ -102,11 +111,17 @@ class DrawingFile(TomlTable):
         return self
 
     def warnings(self, path: Path) -> list[str]:
-        example = f"{path.name} is an EXAMPLE model, and describes no real seal."
-        return [example] * self.example + (self.material.warnings if self.section else [])
+        warnings = []
+        if self.example:
+            warnings.append(f"{path.name} is an EXAMPLE model, and describes no real seal.")
+        if self.section:
+            warnings += self.material.warnings
+        return warnings
 
 
 class ModelFile(DrawingFile):
+    """The model file, with all that the film needs."""
+
     surface: Surface
     fluid: FilmFluid
 
@@ -127,6 +142,8 @@ class Drawing:
 
 @dataclass(frozen=True)
 class SealModel:
+    """A model file as it was read, and the seal that the film solver takes."""
+
     path: Path
     text: str
     settings: ModelFile
@@ -172,6 +189,7 @@ def _read(path: Path, kind: type[File]) -> tuple[str, File, Ring | None]:
 
 
 def load_drawing(path: Path) -> Drawing:
+    """Read a model for its section alone, which needs no [surface] or [fluid]."""
     text, file, ring = _read(path, DrawingFile)
     if ring is None:
         raise InputError(f"{path}: [section] is missing. Add the ring's and the groove's sizes.")
@@ -181,8 +199,10 @@ def load_drawing(path: Path) -> Drawing:
 
 
 def load_model(path: Path) -> SealModel:
+    """Read a model for the film, with the profile and the matrix that it names."""
     text, settings, ring = _read(path, ModelFile)
-    surface, material = settings.surface, settings.material
+    surface = settings.surface
+    material = settings.material
     properties = SealProperties(
         diameter=settings.diameter,
         modulus=material.young / (1 - material.poisson**2),
@@ -196,7 +216,8 @@ def load_model(path: Path) -> SealModel:
     if settings.contact:
         provider, warnings = _from_files(path, settings.contact, HalfSpace(properties.modulus))
     elif ring:
-        provider, warnings = SolvedSection(RingSolver(ring)), fit_warnings(ring)
+        provider = SolvedSection(RingSolver(ring))
+        warnings = fit_warnings(ring)
     else:
         raise InputError(
             f"{path}: contact is missing. Add [contact] with a profile file, or [section] with "
@@ -214,20 +235,21 @@ def load_model(path: Path) -> SealModel:
 def _from_files(
     model: Path, files: ContactFiles, half_space: HalfSpace
 ) -> tuple[ContactProvider, list[str]]:
+    """The static contact that [contact] names, and any warnings about it."""
     profile = _beside(model, files.file)
     with located(profile):
         levels = read_profile(profile)
     compliances: dict[float, Compliance]
     if isinstance(files.compliance, str):
-        with located(matrix := _beside(model, files.compliance)):
+        matrix = _beside(model, files.compliance)
+        with located(matrix):
             compliances = dict(read_matrices(matrix, levels))
+    elif files.compliance is None:
+        compliances = dict.fromkeys(levels, half_space)
     else:
-        one: Compliance = (
-            half_space if files.compliance is None else LocalCompliance(files.compliance)
-        )
-        compliances = dict.fromkeys(levels, one)
+        compliances = dict.fromkeys(levels, LocalCompliance(files.compliance))
     contacts = {key: Contact(level.lips, compliances[key]) for key, level in levels.items()}
-    ratio = _against(half_space, contacts[max(contacts)])
+    ratio = _compliance_ratio(half_space, contacts[max(contacts)])
     warnings = []
     if not PLAUSIBLE_COMPLIANCE[0] < ratio < PLAUSIBLE_COMPLIANCE[1]:
         warnings.append(
@@ -241,7 +263,7 @@ def _beside(model: Path, name: str) -> Path:
     return model.parent / name.strip().replace("\\", "/")
 
 
-def _against(half_space: HalfSpace, contact: Contact) -> float:
+def _compliance_ratio(half_space: HalfSpace, contact: Contact) -> float:
     """The opening under an even pressure, over that of a half-space."""
     grids = [np.linspace(0, 1, 9)] * len(contact.lips)
     lengths = [lip.length for lip in contact.lips]

@@ -10,14 +10,21 @@ from analysis.ehl.roughness import film_carrying
 from daq.arrays import Array
 
 JUST_CAVITATED = 1 - 1e-12
-FIRST_DAMPING, MOST_DAMPING = 0.003, 10.0
+"""The fill of a node that has just cavitated. Any fill below 1 marks a node as cavitated."""
+FIRST_DAMPING = 0.003
+MOST_DAMPING = 10.0
 
 
 def newton(
     chain: Chain, state: FilmState, tolerance: float, most: int = 80, reach: float = 1.0
 ) -> FilmState | None:
-    """The solution near `state`, or None. `reach` below 1 takes more cautious steps."""
-    state, damping = _with_ends(chain, state), 0.0
+    """The solution near `state`, or None if it is not found in `most` steps.
+
+    A step of a relative size below `tolerance` is the last. A `reach` below 1 takes more cautious
+    steps.
+    """
+    state = _with_ends(chain, state)
+    damping = 0.0
     with np.errstate(all="ignore"):
         for _ in range(most):
             system = linearise(chain, state)
@@ -27,7 +34,10 @@ def newton(
             state, size = _advance(chain, state, system, step, reach)
             if size < tolerance and not damping:
                 return _with_ends(chain, state)
-            damping = damping / 2 if damping > FIRST_DAMPING / 30 and size > 0.02 else 0.0
+            if damping > FIRST_DAMPING / 30 and size > 0.02:
+                damping /= 2
+            else:
+                damping = 0.0
     return None
 
 
@@ -40,17 +50,21 @@ def _trusted_step(
     and the plain step there is wild. Damping also carries a lip that snaps open over to its next
     stable film. It changes the way to the solution, not the solution.
     """
-    local, span, held = chain.compliance.ndim == 1, _span(state), state.fill[:-1] < 1
+    span = _span(state)
+    cavitated = state.fill[:-1] < 1
+    linear_step = banded_step if chain.is_local else dense_step
     while True:
-        stiffer, eased = chain, system
+        stiffer = chain
+        eased = system
         if damping:
             share = 1 / (1 + damping * chain.softness / span)
-            compliance = chain.compliance * (share if local else share[:, None])
+            compliance = chain.compliance * (share if chain.is_local else share[:, None])
             stiffer = replace(chain, compliance=compliance)
             eased = replace(system, misfit=system.misfit * share)
-        step = (banded_step if local else dense_step)(stiffer, eased, held)
+        step = linear_step(stiffer, eased, cavitated)
         if step is None or not np.isfinite(step.film.sum() + step.pressure.sum() + step.flow):
             return None, damping
+        # A film may safely open three times as far in one step as it may close.
         excess = (np.maximum(step.film / 3, -step.film) / span).max()
         if (step.stable and excess < 1.5 * reach) or damping > MOST_DAMPING:
             return step, damping
@@ -63,6 +77,7 @@ def _span(state: FilmState) -> Array:
 
 
 def _with_ends(chain: Chain, state: FilmState) -> FilmState:
+    """The state with its boundary conditions, at the ends, in cavities and in cavitated cells."""
     pressure = state.pressure.copy()
     fill = np.where(chain.can_cavitate, state.fill, 1.0)
     if chain.supply is None:
@@ -81,7 +96,8 @@ def _advance(
 ) -> tuple[FilmState, float]:
     """The next state, and the relative size of the step to it."""
     film = _limited_film(chain, state, system, step, reach)
-    held = state.fill < 1
+    cavitated = state.fill < 1
+    # In a cavitated cell the pressure is fixed, so the fill takes up what the step leaves over.
     left_over = (
         system.imbalance
         + system.by_pressure[1] * step.pressure[1:]
@@ -90,11 +106,12 @@ def _advance(
         - system.resistance * step.flow
     )
     fill = state.fill.copy()
-    fill[:-1] -= np.where(held[:-1], left_over / (system.resistance * system.drag), 0)
-    wanted = np.where(held, chain.cavitation, state.pressure + step.pressure)
+    fill[:-1] -= np.where(cavitated[:-1], left_over / (system.resistance * system.drag), 0)
+    wanted = np.where(cavitated, chain.cavitation, state.pressure + step.pressure)
     fill[(wanted < chain.cavitation) & chain.can_cavitate] = JUST_CAVITATED
     pressure = np.maximum(wanted, chain.cavitation)
     if chain.pressure_viscosity > 0:
+        # The viscosity may rise by no more than a factor of e in one step.
         pressure = np.minimum(pressure, state.pressure + 1 / chain.pressure_viscosity)
     size = max(
         (abs(step.film) / (1 + abs(state.film))).max(),
@@ -108,7 +125,10 @@ def _advance(
 def _limited_film(
     chain: Chain, state: FilmState, system: FilmEquations, step: FilmStep, reach: float
 ) -> Array:
-    """Asperities stiffen and conductance changes so fast with H that a full step can overshoot."""
+    """The film after the step, cut short where it would overshoot.
+
+    The asperities' pressure and the conductance change so fast with H that a full step often does.
+    """
     stiffness = 1 / chain.own_compliance - system.asperity_slope
     carried = system.asperity_pressure + stiffness * abs(step.film)
     lowest = np.minimum(film_carrying(carried / chain.asperity_modulus), state.film)

@@ -1,6 +1,7 @@
-"""The linear system of one Newton step.
+"""Solves the linear system of one Newton step.
 
-`held` marks the cavitated cells: their equation gives their fill, and their pressure stays put.
+`cavitated` marks the cells whose pressure stays at the cavitation pressure. Their flow equation
+gives their fill instead, which `newton` works out afterwards.
 """
 
 from dataclasses import dataclass
@@ -14,31 +15,53 @@ from daq.arrays import Array
 
 @dataclass(frozen=True)
 class FilmStep:
+    """The changes of the unknowns."""
+
     pressure: Array
     film: Array
     flow: float
     stable: bool = True
-    """False beyond a fold, where the step heads for a film that could not last."""
+    """False where the lip is about to snap, and the step heads for a film that could not last."""
 
 
-def banded_step(chain: Chain, system: FilmEquations, held: Array) -> FilmStep | None:
-    """With the film eliminated and a copy of the flow in each cell, the system is tridiagonal."""
+def banded_step(chain: Chain, system: FilmEquations, cavitated: Array) -> FilmStep | None:
+    """The step under local compliance, or None if the system is singular.
+
+    The film is eliminated, and each cell gets its own copy of the flow. The unknowns then
+    alternate between a node's pressure and a cell's flow, and the system is tridiagonal.
+    """
+    # A node's change of film is yielding·(its change of pressure) + offset.
     give = 1 / (1 - chain.compliance * system.asperity_slope)
-    yielding, offset = chain.compliance * give, -system.misfit * give
-    (film_1, film_2), (pressure_1, pressure_2) = system.by_film, system.by_pressure
-    first = np.where(held, 1.0, pressure_1 + film_1 * yielding[:-1])
+    yielding = chain.compliance * give
+    offset = -system.misfit * give
+    film_1, film_2 = system.by_film
+    pressure_1, pressure_2 = system.by_pressure
+    first = np.where(cavitated, 1.0, pressure_1 + film_1 * yielding[:-1])
     second = pressure_2 + film_2 * yielding[1:]
+    # The flow is scaled by the total resistance, so that all unknowns are pressures.
     total = system.resistance.sum()
-    free = ~held / (abs(first) + abs(second))
-    size = 2 * len(held) + 1
-    lower, upper = np.zeros(size - 1), np.zeros(size - 1)
-    middle, right = np.zeros(size), np.zeros(size)
-    lower[0::2], upper[1::2] = first * free + held, second * free
-    middle[1::2] = system.resistance * free / -total
-    right[1::2] = -(system.imbalance + film_1 * offset[:-1] + film_2 * offset[1:]) * free
-    lower[1:-1:2], upper[2::2] = 1.0, -1.0
+    row_scale = ~cavitated / (abs(first) + abs(second))
+
+    size = 2 * len(cavitated) + 1
+    lower = np.zeros(size - 1)
+    middle = np.zeros(size)
+    upper = np.zeros(size - 1)
+    right = np.zeros(size)
+    # The odd rows are the cells' flow equations.
+    lower[0::2] = first * row_scale + cavitated
+    middle[1::2] = system.resistance * row_scale / -total
+    upper[1::2] = second * row_scale
+    right[1::2] = -(system.imbalance + film_1 * offset[:-1] + film_2 * offset[1:]) * row_scale
+    # The even rows make the flows of neighbouring cells equal.
+    lower[1:-1:2] = 1.0
+    upper[2::2] = -1.0
+    # The outlet's pressure is fixed. So is the inlet's, or its flow if it is starved.
     middle[-1] = 1.0
-    (middle if chain.supply is None else upper)[0] = 1.0
+    if chain.supply is None:
+        middle[0] = 1.0
+    else:
+        upper[0] = 1.0
+
     *_, solution, failed = dgtsv(lower, middle, upper, right, True, True, True, True)
     if failed:
         return None
@@ -46,33 +69,48 @@ def banded_step(chain: Chain, system: FilmEquations, held: Array) -> FilmStep | 
     return FilmStep(pressure, yielding * pressure + offset, solution[1] / total)
 
 
-def dense_step(chain: Chain, system: FilmEquations, held: Array) -> FilmStep | None:
-    """The unknowns are each node's change of load, which gives its film and its pressure."""
-    compliance, slope, count = chain.compliance, system.asperity_slope, len(system.misfit)
-    pressure_1 = np.where(held, 1.0, system.by_pressure[0])
-    pressure_2 = system.by_pressure[1] * ~held
-    first = system.by_film[0] * ~held - pressure_1 * slope[:-1]
-    second = system.by_film[1] * ~held - pressure_2 * slope[1:]
-    total, cells = system.resistance.sum(), np.arange(count - 1)
-    matrix, right = np.zeros((count + 1, count + 1)), np.zeros(count + 1)
+def dense_step(chain: Chain, system: FilmEquations, cavitated: Array) -> FilmStep | None:
+    """The step under a compliance matrix, or None if the system is singular.
+
+    The unknowns are each node's change of load, which gives its film and its pressure, and last
+    the flow times the total resistance.
+    """
+    compliance = chain.compliance
+    slope = system.asperity_slope
+    count = len(system.misfit)
+    full = ~cavitated
+    pressure_1 = np.where(cavitated, 1.0, system.by_pressure[0])
+    pressure_2 = system.by_pressure[1] * full
+    first = system.by_film[0] * full - pressure_1 * slope[:-1]
+    second = system.by_film[1] * full - pressure_2 * slope[1:]
+    total = system.resistance.sum()
+
+    matrix = np.zeros((count + 1, count + 1))
+    right = np.zeros(count + 1)
+    # All rows but the last two are the cells' flow equations.
+    cells = np.arange(count - 1)
     np.multiply(first[:, None], compliance[:-1], out=matrix[:-2, :-1])
     matrix[:-2, :-1] += second[:, None] * compliance[1:]
     matrix[cells, cells] += pressure_1
     matrix[cells, cells + 1] += pressure_2
-    matrix[:-2, -1] = system.resistance * ~held / -total
-    right[:-2] = first * system.misfit[:-1] + second * system.misfit[1:] - system.imbalance * ~held
+    matrix[:-2, -1] = system.resistance * full / -total
+    right[:-2] = first * system.misfit[:-1] + second * system.misfit[1:] - system.imbalance * full
+    # The outlet's pressure is fixed. So is the inlet's, or the flow if the inlet is starved.
     for row, node in ((-2, count - 1), (-1, 0)):
         matrix[row, :-1] = -slope[node] * compliance[node]
         matrix[row, node] += 1
         right[row] = -slope[node] * system.misfit[node]
     if chain.supply is not None:
-        matrix[-1], matrix[-1, -1], right[-1] = 0.0, 1.0, 0.0
+        matrix[-1] = 0.0
+        matrix[-1, -1] = 1.0
+        right[-1] = 0.0
+
     scale = 1 / abs(matrix).max(axis=1)
     matrix *= scale[:, None]
     factors, pivots, solution, failed = dgesv(matrix, right * scale, True, True)
     if failed:
         return None
     film = compliance @ solution[:-1] - system.misfit
-    # The determinant is positive for a rigid seal, and changes sign at each fold.
+    # The determinant is positive for a rigid seal, and changes sign wherever a lip would snap.
     flips = np.sum(np.diag(factors) < 0) + np.sum(pivots != np.arange(count + 1))
     return FilmStep(solution[:-1] - slope * film, film, solution[-1] / total, flips % 2 == 0)

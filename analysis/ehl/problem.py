@@ -12,8 +12,9 @@ from analysis.ehl.static_contact import Contact
 from daq.arrays import Array
 
 NEARLY_SMOOTH = 0.3e-6
+"""Below this roughness in m, a gap is added to the static film. See `FilmProblem._smooth_gap`."""
 MOST_RELIEF = 0.005
-"""Of the peak static pressure."""
+"""That gap is at most what this share of the peak static pressure would open."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class SealProperties:
 
     diameter: float
     modulus: float
-    """E/(1 − ν²)"""
+    """The plane-strain modulus E/(1 − ν²)."""
     asperity_radius: float
     asperity_density: float
     friction: float
@@ -50,6 +51,8 @@ class OperatingPoint:
 
 @dataclass(frozen=True)
 class FilmProblem:
+    """A seal at one operating point, with the static contact that it has there."""
+
     properties: SealProperties
     contact: Contact
     point: OperatingPoint
@@ -86,28 +89,31 @@ class FilmProblem:
         return float(gap * (1 - point.roughness / NEARLY_SMOOTH))
 
     def chain(self, grids: Sequence[Array]) -> Chain:
-        """The monotone scheme on the nodes x/L of each lip."""
-        lips, point, along = self.contact.lips, self.point, self.along
+        """The problem on the nodes x/L of each lip, with full upwinding."""
+        lips = self.contact.lips
+        point = self.point
+        along = self.along
         pairs = list(zip(lips, grids, strict=True))
         widths = np.concatenate([np.append(np.diff(grid) * lip.length, 0) for lip, grid in pairs])
         static = np.concatenate([np.interp(grid, lip.share, lip.pressure) for lip, grid in pairs])
         film = np.minimum(film_carrying(static / self.asperity_modulus), THICKEST_STATIC)
         compliance = self.contact.compliance.on(grids, [lip.length for lip in lips])
         film += self._smooth_gap(compliance, static.max()) / point.roughness
-        inlet, outlet = [point.pressure, 0.0][along]
+        compliance = compliance[along] if compliance.ndim == 1 else compliance[along, along]
+        pumping = point.speed > 0
         return Chain(
             widths=widths[:-1][along],
             static_pressure=static[along],
             static_film=film[along],
-            compliance=compliance[(along,) * compliance.ndim] / point.roughness,
+            compliance=compliance / point.roughness,
             upwinding=np.ones(len(widths) - 1),
             roughness=point.roughness,
             asperity_modulus=self.asperity_modulus,
             speed=abs(point.speed),
             viscosity=point.viscosity,
             pressure_viscosity=self.properties.pressure_viscosity,
-            inlet=inlet,
-            outlet=outlet,
+            inlet=point.pressure if pumping else 0.0,
+            outlet=0.0 if pumping else point.pressure,
             cavitation=self.properties.cavitation,
             supply=self.supply,
         )

@@ -16,7 +16,7 @@ NEARLY_NO_PRESSURE = 1e6
 
 @dataclass(frozen=True)
 class Profiles:
-    """A ContactProvider. `contacts` has the sealed pressures in Pa as keys."""
+    """A `ContactProvider` for a profile file. The keys of `contacts` are sealed pressures in Pa."""
 
     contacts: Mapping[float, Contact]
     source: str = "the profile"
@@ -29,7 +29,8 @@ class Profiles:
     def check(self, sealed: float, tolerance: float = 0.0) -> None:
         below, above = self._neighbours(sealed, tolerance)
         if below == above and not _near(sealed, below, tolerance):
-            ends = dict.fromkeys(f"{end(self.contacts) / 1e6:g}" for end in (min, max))
+            lowest, highest = min(self.contacts), max(self.contacts)
+            ends = dict.fromkeys(f"{end / 1e6:g}" for end in (lowest, highest))
             raise InputError(
                 f"{self.source}: the sealed pressure {sealed / 1e6:.4g} MPa is outside its range, "
                 f"{' to '.join(ends)} MPa. Stay within that, or add the contact at more pressures."
@@ -57,7 +58,7 @@ class Profiles:
         return Contact(lips, BlendedCompliance(first.compliance, second.compliance, share))
 
     def _neighbours(self, sealed: float, tolerance: float) -> tuple[float, float]:
-        """The levels to interpolate between, or twice the one to use."""
+        """The two levels to interpolate between, or one level twice if it is used alone."""
         levels = sorted(self.contacts)
         nearest = min(levels, key=lambda level: abs(level - sealed))
         if _near(sealed, nearest, 0.0) or not levels[0] < sealed < levels[-1]:
@@ -75,7 +76,7 @@ def _near(sealed: float, level: float, tolerance: float) -> bool:
 
 
 def _between(first: Lip, second: Lip, share: float) -> Lip:
-    """The length, and the pressure over x/L."""
+    """The lip `share` of the way from `first` to `second`, in length and in pressure over x/L."""
     places = np.unique(np.concatenate([first.share, second.share]).round(12))
     low, high = (np.interp(places, lip.share, lip.pressure) for lip in (first, second))
     length = first.length + share * (second.length - first.length)

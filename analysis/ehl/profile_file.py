@@ -15,8 +15,9 @@ from daq.readers.typed import TypedTable, read_typed
 
 MOST_LIPS = 24
 LIP_LENGTHS = (5e-6, 0.2)
+"""A lip outside these lengths in m means that the unit of x is wrong."""
 HIGHEST_PRESSURE = 2e9
-"""Beyond these, in m and Pa, a column's unit must be wrong."""
+"""A contact pressure above this in Pa means that its unit is wrong."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class ProfileLevel:
 
 
 def read_profile(path: Path) -> dict[float, ProfileLevel]:
+    """The lips at each sealed pressure in Pa."""
     table = read_typed(path, "contact")
     nodes = pd.DataFrame(
         {
@@ -39,31 +41,34 @@ def read_profile(path: Path) -> dict[float, ProfileLevel]:
             "line": table.lines,
         }
     )
-    steps = nodes.groupby(["pressure", "lip"])["x"].diff()
-    for faulty, message in (
-        (nodes.isna().any(axis="columns"), "a cell is empty. Fill in every column of every row."),
-        (nodes["pressure"] < 0, "the sealed pressure is negative. Give it as a gauge pressure."),
-        (
-            nodes["contact"] < 0,
-            "the contact pressure is negative. Give compression as positive, and 0 for none.",
-        ),
-        (
-            nodes["contact"] > HIGHEST_PRESSURE,
-            "the contact pressure is above 2 GPa. Check the unit in its heading.",
-        ),
-        (
-            steps <= 0,
-            "x does not rise. Sort each lip's rows by x, away from the sealed side, with each x "
-            'once, and number the lips in a column "lip".',
-        ),
-    ):
-        for line in nodes["line"][faulty].iloc[:1]:
-            raise InputError(f"line {line}: {message}")
+    _check_rows(nodes)
     return {float(sealed): _level(level) for sealed, level in nodes.groupby("pressure")}
 
 
+def _check_rows(nodes: pd.DataFrame) -> None:
+    def refuse(faulty: pd.Series, message: str) -> None:
+        if faulty.any():
+            raise InputError(f"line {nodes['line'][faulty].iloc[0]}: {message}")
+
+    refuse(nodes.isna().any(axis="columns"), "a cell is empty. Fill in every column of every row.")
+    refuse(nodes["pressure"] < 0, "the sealed pressure is negative. Give it as a gauge pressure.")
+    refuse(
+        nodes["contact"] < 0,
+        "the contact pressure is negative. Give compression as positive, and 0 for none.",
+    )
+    refuse(
+        nodes["contact"] > HIGHEST_PRESSURE,
+        "the contact pressure is above 2 GPa. Check the unit in its heading.",
+    )
+    refuse(
+        nodes.groupby(["pressure", "lip"])["x"].diff() <= 0,
+        "x does not rise. Sort each lip's rows by x, away from the sealed side, with each x "
+        'once, and number the lips in a column "lip".',
+    )
+
+
 def _lip_order(table: TypedTable) -> Array:
-    """Lips go by their numbers; those with names, by their order in the file."""
+    """Each row's lip as a number. Lips that have names are numbered by their order in the file."""
     labels = table.text("lip")
     if labels is None:
         return np.ones(len(table.rows))

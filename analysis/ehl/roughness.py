@@ -14,8 +14,11 @@ from daq.arrays import Array
 THINNEST_FITTED = 0.5
 """Patir and Cheng's fits hold above this H."""
 THICKEST_STATIC = 4.0
-_CLOSED, _CLEAR = -6.0, 12.0
-"""Beyond these H, no oil passes and no asperity touches, to within rounding."""
+"""The static film H where there is little or no contact pressure."""
+_CLOSED = -6.0
+"""Below this H no oil passes, to within rounding."""
+_CLEAR = 12.0
+"""Above this H no asperity touches, to within rounding."""
 
 
 def contact_integral(film: Array) -> Array:
@@ -33,19 +36,19 @@ def mean_gap(film: Array) -> Array:
 
 
 def pressure_flow_factor(film: Array) -> Array:
-    """φx"""
+    """φx, the share of a smooth gap's pressure flow that a rough gap passes."""
     return np.asarray(1 - 0.9 * np.exp(-0.56 * film))
 
 
 def shear_flow_factor(film: Array) -> Array:
-    """Φs"""
+    """Φs, by which the resting rough surface holds back the dragged flow."""
     thin = np.minimum(film, 5.0)
     fit = 1.899 * thin**0.98 * np.exp(-0.92 * thin + 0.05 * thin**2)
     return np.where(film <= 5, fit, 1.126 * np.exp(-0.25 * film))
 
 
 def shear_stress_factor(film: Array) -> Array:
-    """φf + Φfs"""
+    """φf + Φfs, the factor on the shear stress that sliding causes."""
     z = np.minimum(film, 30.0) / 3
     log = np.log((z + 1) / np.where(z > 1, np.maximum(z - 1, 1e-12), 1 / 300))
     touching = np.polyval([147, 60, -405, -160, 345, 132, -55], z) / 60
@@ -57,12 +60,12 @@ def shear_stress_factor(film: Array) -> Array:
 
 
 def pressure_stress_factor(film: Array) -> Array:
-    """φfp, never below zero."""
+    """φfp, the factor on the shear stress that the pressure gradient causes. Never below zero."""
     return np.asarray(np.maximum(1 - 1.4 * np.exp(-0.66 * np.maximum(film, 0)), 0))
 
 
 def shear_per_film(film: Array) -> Array:
-    """(φf + Φfs)/H, held where the fits end."""
+    """(φf + Φfs)/H. In a film thinner than the fits cover, it keeps its last value."""
     fitted = np.maximum(film, THINNEST_FITTED)
     return np.asarray(shear_stress_factor(fitted) / fitted)
 
@@ -72,18 +75,20 @@ class RoughnessLaws:
     """Three functions of H, each with its derivative."""
 
     contact: Array
-    """F"""
+    """F(H), to which the asperities' pressure is proportional."""
     drag: Array
-    """H_T − Φs"""
+    """H_T − Φs, to which the dragged flow is proportional."""
     conductance: Array
-    """φx·H³"""
+    """φx·H³, to which the pressure flow is proportional."""
     contact_slope: Array
     drag_slope: Array
     conductance_slope: Array
 
 
-_FIRST, _STEP, _ROWS = -12.0, 0.002, 16000
-"""The table is even in asinh H, and spans every film from −8e4 to 2e8."""
+# The laws are tabulated in even steps of asinh H, for every film from −8e4 to 2e8.
+_FIRST = -12.0
+_STEP = 0.002
+_ROWS = 16000
 
 
 @cache
@@ -100,12 +105,14 @@ def _table() -> tuple[Array, Array, Array]:
 
 
 def laws(film: Array) -> RoughnessLaws:
+    """The laws at each film H. They are looked up, since F(H) is slow to work out."""
     _, logs, rises = _table()
     place = (np.arcsinh(film) - _FIRST) / _STEP
     row = np.minimum(np.maximum(place.astype(np.intp), 0), _ROWS - 1)
     rise = rises.take(row, axis=1)
     values = np.exp(logs.take(row, axis=1) + rise * (place - row))
-    return RoughnessLaws(*values, *(values * rise / (_STEP * np.hypot(1, film))))
+    slopes = values * rise / (_STEP * np.hypot(1, film))
+    return RoughnessLaws(*values, *slopes)
 
 
 @cache

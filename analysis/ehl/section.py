@@ -15,7 +15,7 @@ from analysis.ehl.static_contact import Contact, Lip, NotConverged
 
 @dataclass
 class SolvedSection:
-    """A ContactProvider."""
+    """A `ContactProvider` for a model's [section]."""
 
     solver: RingSolver
     follows_cavities: bool = True
@@ -29,7 +29,7 @@ class SolvedSection:
         """Solve the steps that all points up to this pressure share, before workers repeat them."""
         report(0.0)
         diagnostics.fitted(self.solver)
-        # Each point that a failure concerns reports it.
+        # A failure is not lost here: each point at or above its pressure meets it again.
         with suppress(Stalled):
             self.solver.graded(sealed, lambda reached: report(reached / sealed))
 
@@ -43,6 +43,8 @@ class SolvedSection:
             if cavities is not None:
                 raise NotConverged("the section has no shape at its cavity pressures") from None
             raise NotConverged(diagnostics.describe(failure, self.solver.ring)) from None
-        self._last, lips = solved, tuple(Lip(lip.x, lip.pressure) for lip in solved.lips)
+        self._last = solved
+        lips = tuple(Lip(lip.x, lip.pressure) for lip in solved.lips)
+        # "lip-leaks" marks any cavity with pressure in it, and here they are filled on purpose.
         flags = tuple(flag for flag in diagnostics.flags(solved) if flag != "lip-leaks")
         return Contact(lips, MatrixCompliance(lips, solved.compliance), solved.cavities, flags)

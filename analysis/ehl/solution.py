@@ -34,7 +34,10 @@ class LipFilm:
 
 @dataclass(frozen=True)
 class FilmSolution:
-    """Friction in N opposes the motion, and flow in m³/s is positive away from the sealed side."""
+    """The film of all lips at one operating point.
+
+    Friction in N opposes the motion. Flow in m³/s is positive away from the sealed side.
+    """
 
     lips: tuple[LipFilm, ...]
     flow: float
@@ -42,7 +45,7 @@ class FilmSolution:
     """The least that a full film would drag along: the scale of a flow that is near zero."""
     roughness: float
     narrow_inlet: bool
-    """The static gap at the inlet holds a thick film back."""
+    """Whether the static gap at the inlet holds a thick film back."""
     grid_error: float = float("nan")
     """The relative change of the results on the last doubling of the grid."""
     contact_flags: tuple[str, ...] = ()
@@ -61,6 +64,7 @@ class FilmSolution:
 
     @property
     def cavities(self) -> list[float]:
+        """The pressure between each two lips, in Pa."""
         return [float(lip.fluid_pressure[0]) for lip in self.lips[1:]]
 
     @property
@@ -77,22 +81,29 @@ class FilmSolution:
 def evaluate(
     problem: FilmProblem, grids: Sequence[Array], chain: Chain, state: FilmState
 ) -> FilmSolution:
-    system, along = linearise(chain, state), problem.along
-    girth = np.pi * problem.properties.diameter
-    to_volume = girth * np.sign(problem.point.speed)
+    """Integrate a solved state into friction and flow, lip by lip from the sealed side."""
+    system = linearise(chain, state)
+    along = problem.along
+    circumference = np.pi * problem.properties.diameter
+    to_volume = circumference * np.sign(problem.point.speed)
+    # Each cell's friction, per length of the circumference.
     viscosity = chain.viscosity * np.exp(chain.pressure_viscosity * state.pressure)
     sliding = _middle(viscosity * shear_per_film(state.film)) * chain.speed / chain.roughness
     lever = _middle(pressure_stress_factor(state.film) * state.film) * chain.roughness / 2
     viscous = state.fill[:-1] * sliding * chain.widths + lever * np.diff(state.pressure)
     asperity = problem.properties.friction * _middle(system.asperity_pressure) * chain.widths
+    # A lip's last node has no fill of its own, and shows that of the cell before it.
     fill = np.where(np.append(chain.widths, 0) > 0, state.fill, np.roll(state.fill, 1))
     fill[state.pressure > chain.cavitation] = 1.0
-    lips, rounding = [], 16 * np.spacing(state.pressure.max())
+    lips = []
+    rounding = 16 * np.spacing(state.pressure.max())
     for lip, grid, nodes in zip(problem.contact.lips, grids, lip_slices(grids), strict=True):
         cells = slice(nodes.start, nodes.stop - 1)
         imbalance = system.imbalance[along][cells].sum()
         # Across a lifted lip, the last digit of the pressure would pass for a flow.
-        surplus = imbalance * (abs(imbalance) > rounding) / system.resistance[along][cells].sum()
+        if abs(imbalance) <= rounding:
+            imbalance = 0.0
+        surplus = imbalance / system.resistance[along][cells].sum()
         lips.append(
             LipFilm(
                 x=grid * lip.length,
@@ -101,15 +112,15 @@ def evaluate(
                 asperity_pressure=system.asperity_pressure[along][nodes],
                 static_pressure=chain.static_pressure[along][nodes],
                 fill=fill[along][nodes],
-                asperity_friction=float(girth * asperity[along][cells].sum()),
-                viscous_friction=float(girth * viscous[along][cells].sum()),
+                asperity_friction=float(circumference * asperity[along][cells].sum()),
+                viscous_friction=float(circumference * viscous[along][cells].sum()),
                 flow=float(to_volume * (state.flow + surplus)),
             )
         )
     return FilmSolution(
         lips=tuple(lips),
         flow=float(to_volume * state.flow),
-        dragged_flow=float(girth * system.drag[chain.widths > 0].min()),
+        dragged_flow=float(circumference * system.drag[chain.widths > 0].min()),
         roughness=chain.roughness,
         narrow_inlet=_narrow_inlet(chain, state),
     )
@@ -117,9 +128,11 @@ def evaluate(
 
 def _narrow_inlet(chain: Chain, state: FilmState) -> bool:
     """A hydrodynamic wedge needs an inlet of 1.5 times the film that it drags through."""
-    dragged, inlet = state.flow / chain.drag_scale, state.film[0]
+    dragged = state.flow / chain.drag_scale
+    inlet = state.film[0]
     return bool(np.mean(state.film > 2) > 0.5 and inlet / 1.5 < dragged < 1.05 * inlet)
 
 
 def _middle(values: Array) -> Array:
+    """The mean of each cell's two nodes."""
     return np.asarray((values[1:] + values[:-1]) / 2)

@@ -13,22 +13,29 @@ from analysis.ehl.solution import FilmSolution, evaluate
 from analysis.ehl.static_contact import NotConverged
 from daq.arrays import Array
 
-FIRST_CELLS, FEWEST_CELLS, MOST_CELLS = 12, 96, 3072
-"""On each lip."""
+# The cells on each lip: of the first grid, and the fewest and the most that a result may have.
+FIRST_CELLS = 12
+FEWEST_CELLS = 96
+MOST_CELLS = 3072
 MOST_DENSE_CELLS = 2400
-"""On all lips together, with a full matrix."""
+"""The most cells on all lips together, if the compliance is a matrix."""
 MOST_PATIENT_NODES = 400
-"""With a full matrix over more nodes, starting afresh could take minutes."""
+"""With a matrix over more nodes than this, starting afresh could take minutes, and is not tried."""
 ACCURACY = 0.005
-"""The change on doubling the grid that is accepted: in friction, and twice it in the rest."""
+"""Refining stops once friction changes by less than this, and flow and cavities by twice this."""
 WORST_ACCURACY = 0.02
+"""A point that changes by more than this on the finest grid has not converged."""
 FASTEST_GAIN = 6.0
-"""Doubling the grid of a second-order scheme divides the change by about 4."""
+"""Doubling the grid divides the change by about 4. A faster fall than this is taken as luck."""
 NEXT_TO_NO_FRICTION = 1e-3
-"""Of the normal force. A change in less friction than this is judged against this."""
-MOST_REGRIDS, SETTLED = 4, 0.7
+"""A change of friction is judged against at least this share of the normal force."""
+MOST_REGRIDS = 4
+SETTLED = 0.7
+"""A grid still fits its film if asinh H has moved by less than this since the grid was made."""
 TOLERANCE = 1e-6
+"""The relative size of the last Newton step."""
 FLOW_TOLERANCE = 1e-6
+"""The lips' flows may differ by this share."""
 
 
 def solve_contact(
@@ -40,36 +47,44 @@ def solve_contact(
     """
     grids = grid.first_grids(problem, FIRST_CELLS)
     chain = problem.chain(grids)
-    usable = near is not None and len(near.film) == len(chain.static_film)
-    state = coarsest = first_solution(chain, near if usable else None)
-    if state is None or coarsest is None:
+    if near is not None and len(near.film) != len(chain.static_film):
+        near = None  # The neighbour has another number of lips.
+    coarsest = first_solution(chain, near)
+    if coarsest is None:
         raise NotConverged("no film was found on the first grid")
-    most = MOST_CELLS if chain.compliance.ndim == 1 else MOST_DENSE_CELLS // len(grids)
-    cells, solution, change = FIRST_CELLS, None, 0.0
+    most = MOST_CELLS if chain.is_local else MOST_DENSE_CELLS // len(grids)
+    state = coarsest
+    cells = FIRST_CELLS
+    solution = None
+    change = 0.0
     while cells < FEWEST_CELLS or 2 * cells <= most:
         cells *= 2
         tolerance = TOLERANCE if cells >= FEWEST_CELLS else 1e-2
         grids, chain, state = _regridded(problem, grids, state, cells, tolerance)
-        last, solution = solution, evaluate(problem, grids, chain, state)
+        last = solution
+        solution = evaluate(problem, grids, chain, state)
         if last:
             # Two grids can agree by chance, so the change before this one counts too.
-            earlier, change = change, _change(last, solution, problem)
+            earlier = change
+            change = _change(last, solution, problem)
             solution = replace(solution, grid_error=max(change, earlier / FASTEST_GAIN))
         if cells >= FEWEST_CELLS and solution.grid_error <= accuracy and _is_trusted(chain):
             break
     if solution is None or not (solution.grid_error <= WORST_ACCURACY and _is_trusted(chain)):
         raise NotConverged("the results still change on the finest grid")
-    scale = max(abs(solution.flow), 1e-3 * solution.dragged_flow)
-    if not all(
-        abs(lip.flow - solution.flow) <= FLOW_TOLERANCE / 2 * scale for lip in solution.lips
-    ):
-        raise NotConverged("the lips do not pass the same flow")
+    _check_flows(solution)
     return solution, coarsest
 
 
+def _check_flows(solution: FilmSolution) -> None:
+    allowed = FLOW_TOLERANCE / 2 * max(abs(solution.flow), 1e-3 * solution.dragged_flow)
+    if not all(abs(lip.flow - solution.flow) <= allowed for lip in solution.lips):
+        raise NotConverged("the lips do not pass the same flow")
+
+
 def _is_trusted(chain: Chain) -> bool:
-    """Under a full matrix, the monotone scheme can hold a lip shut that should snap open."""
-    return bool(chain.compliance.ndim == 1 or chain.upwinding.min() < 1)
+    """With a compliance matrix, full upwinding can hold a lip shut that should snap open."""
+    return bool(chain.is_local or chain.upwinding.min() < 1)
 
 
 def _regridded(
@@ -88,17 +103,21 @@ def _regridded(
 
 
 def _refined(monotone: Chain, guess: FilmState, tolerance: float) -> tuple[Chain, FilmState]:
-    """Solve with as little upwinding as will do; if that fails, by way of the monotone scheme."""
+    """Solve with as little upwinding as will do.
+
+    If that fails, `monotone`, which has full upwinding, is solved first and gives a better start.
+    """
     chain = replace(monotone, upwinding=needed_upwinding(monotone, guess))
     if state := newton(chain, guess, tolerance, most=30):
         return chain, state
-    dense = monotone.compliance.ndim == 2
+    dense = not monotone.is_local
     hurried = dense and len(guess.film) > MOST_PATIENT_NODES
     if hurried:
         safe = newton(monotone, guess, tolerance, most=40)
     else:
         safe = newton(monotone, guess, tolerance, most=80 + len(guess.film) // 4)
-        safe = safe or first_solution(monotone)
+        if safe is None:
+            safe = first_solution(monotone)
     if safe is None:
         raise NotConverged("no film was found on a finer grid")
     chain = replace(monotone, upwinding=needed_upwinding(monotone, safe))
@@ -110,15 +129,14 @@ def _refined(monotone: Chain, guess: FilmState, tolerance: float) -> tuple[Chain
 def _change(coarse: FilmSolution, fine: FilmSolution, problem: FilmProblem) -> float:
     """Friction's relative change, or half that of the flow or of a cavity's pressure."""
     line_load = sum(np.trapezoid(lip.pressure, lip.x) for lip in problem.contact.lips)
-    friction = max(
-        fine.friction, NEXT_TO_NO_FRICTION * np.pi * problem.properties.diameter * line_load
-    )
-    flow = max(abs(fine.flow), 0.1 * fine.dragged_flow)
-    floor = 0.1 * max(lip.pressure.max() for lip in problem.contact.lips)
+    least_friction = NEXT_TO_NO_FRICTION * np.pi * problem.properties.diameter * line_load
+    lips = zip(fine.lips, coarse.lips, strict=True)
+    friction_difference = sum(abs(new.friction - old.friction) for new, old in lips)
+    friction_change = friction_difference / max(fine.friction, least_friction)
+
+    flow_change = abs(fine.flow - coarse.flow) / max(abs(fine.flow), 0.1 * fine.dragged_flow)
+
+    least_pressure = 0.1 * max(lip.pressure.max() for lip in problem.contact.lips)
     cavities = np.array(fine.cavities)
-    return max(
-        sum(abs(a.friction - b.friction) for a, b in zip(fine.lips, coarse.lips, strict=True))
-        / friction,
-        abs(fine.flow - coarse.flow) / flow / 2,
-        float((abs(cavities - coarse.cavities) / np.maximum(cavities, floor)).max(initial=0)) / 2,
-    )
+    cavity_changes = abs(cavities - coarse.cavities) / np.maximum(cavities, least_pressure)
+    return max(friction_change, flow_change / 2, float(cavity_changes.max(initial=0)) / 2)

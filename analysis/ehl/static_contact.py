@@ -1,4 +1,4 @@
-"""The static contact that the film starts from, and the seam through which it is supplied."""
+"""The static contact that the film starts from, and the interface through which it is supplied."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +12,10 @@ from daq.arrays import Array
 
 @dataclass(frozen=True)
 class Lip:
-    """`x` in m rises away from the sealed side, in any steps and from any start.
+    """The static contact pressure along one lip.
 
-    `pressure` in Pa is the whole static normal pressure, fluid included, and linear between nodes.
+    `x` in m rises away from the sealed side, in any steps and from any start. `pressure` in Pa is
+    the whole static normal pressure, fluid included, and is linear between nodes.
     """
 
     x: Array
@@ -31,6 +32,8 @@ class Lip:
 
 
 class Compliance(Protocol):
+    """How far the gap opens under added pressure."""
+
     def on(self, grids: Sequence[Array], lengths: Sequence[float]) -> Array:
         """K in m/Pa at the nodes x/L of each lip: a vector if it is local, else a matrix."""
 

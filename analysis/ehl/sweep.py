@@ -15,15 +15,18 @@ from analysis.ehl.coupling import LubricatedSeal, solve
 from analysis.ehl.problem import OperatingPoint
 from analysis.ehl.solution import FilmSolution
 from analysis.ehl.static_contact import NotConverged
-from analysis.ehl.workers import helping
+from analysis.ehl.workers import running_workers
 
 Outcome: TypeAlias = FilmSolution | str
 """A solution, or why there is none."""
 
 BATCH = 5
-"""Points that start from each other. Those of a section take seconds, and go one by one."""
+"""This many points are solved in a row, each starting from the one before.
+
+A section's points take seconds each, so they are shared out one by one.
+"""
 WORTH_A_WORKER = 2.5
-"""Seconds of work left for each process, since one takes a good part of that to start."""
+"""A worker is started for each this many seconds of work left, since its start takes a while."""
 
 
 def sweep(
@@ -32,31 +35,38 @@ def sweep(
     report: Callable[[float], None] = lambda share: None,
     workers: int | None = None,
 ) -> list[Outcome]:
-    """`report` gets the share that is done. `workers` fixes the number of extra processes."""
-    pending = deque(_batches(points, 1 if seal.provider.follows_cavities else BATCH))
-    batches, distinct = list(pending), len(set(points))
+    """The outcome of each point, in the order given.
+
+    `report` is told the share that is done. `workers` is the number of extra processes. By default
+    that is chosen from the time that the first points take.
+    """
+    batches = list(_batches(points, 1 if seal.provider.follows_cavities else BATCH))
+    pending = deque(batches)
+    total = len(set(points))
     done: dict[OperatingPoint, Outcome] = {}
-    waiting: list[Thread] = []
+    worker_count = workers or 0
+    threads: list[Thread] = []
     # Small matrices gain nothing from threads, and lose much when the cores are busy.
     with threadpool_limits(1), ExitStack() as stack:
-        started, count = time.perf_counter(), workers or 0
-        while len(done) < distinct:
-            if count and not waiting:
-                waiting = stack.enter_context(helping(count, solve_batch, seal, pending, done))
+        started = time.perf_counter()
+        while len(done) < total:
+            if worker_count and not threads:
+                pool = running_workers(worker_count, solve_batch, seal, pending, done)
+                threads = stack.enter_context(pool)
             try:
                 batch = pending.popleft()
             except IndexError:
-                if any(thread.is_alive() for thread in waiting):
+                if any(thread.is_alive() for thread in threads):
                     time.sleep(0.005)
                     continue
                 # A worker that died has left its batch undone.
                 batch = next((batch for batch in batches if batch[0] not in done), [])
             done.update(solve_batch(seal, batch))
-            report(len(done) / distinct)
-            if workers is None and not waiting:
-                left = (time.perf_counter() - started) * (distinct / len(done) - 1)
-                count = min(_cores() - 1, len(pending) - 1, int(left / WORTH_A_WORKER))
-                count = max(count, 0)
+            report(len(done) / total)
+            if workers is None and not threads:
+                seconds_left = (time.perf_counter() - started) * (total / len(done) - 1)
+                worth_starting = int(seconds_left / WORTH_A_WORKER)
+                worker_count = max(min(_cores() - 1, len(pending) - 1, worth_starting), 0)
     return [done[point] for point in points]
 
 
@@ -70,12 +80,13 @@ def solve_batch(
         try:
             outcomes[point], near = solve(seal, point, near)
         except NotConverged as failure:
-            outcomes[point], near = str(failure), None
+            outcomes[point] = str(failure)
+            near = None
     return outcomes
 
 
 def _batches(points: Sequence[OperatingPoint], size: int) -> Iterator[list[OperatingPoint]]:
-    """Neighbours in one direction, with each distinct point once."""
+    """Lists of up to `size` similar points that slide the same way. No point comes twice."""
     ordered = sorted(
         set(points), key=lambda p: (p.speed > 0, p.pressure, p.viscosity, p.roughness, p.speed)
     )

@@ -10,14 +10,14 @@ from analysis.contact.diagnostics import FLAG_WARNINGS as SECTION_WARNINGS
 from analysis.ehl.conditions import SolvedPoint
 from analysis.ehl.model_file import SealModel
 from analysis.ehl.roughness import THINNEST_FITTED
-from analysis.ehl.solution import FilmSolution
+from analysis.ehl.solution import FilmSolution, LipFilm
 from analysis.ehl.solver import ACCURACY
 from analysis.ehl.sweep import Outcome
 from daq.units import ZERO_CELSIUS
 
 EHL_FORMAT_VERSION = 1
 LIFTED_FILM = 20.0
-"""In µm, or in σ where that is more."""
+"""A lip has lifted if all its film is thicker than this many µm, and this many σ."""
 FLAG_WARNINGS = {
     "not-converged": "did not converge, and have no figures",
     "blow-by": "have the seal blown open by the pressure. The model's flow there is no estimate "
@@ -33,13 +33,28 @@ FLAG_WARNINGS = {
     "Their figures are those just before a lip lifts off",
 } | {flag: f"have a section in which {text}" for flag, text in SECTION_WARNINGS.items()}
 _FIGURES = [
-    *("friction_N", "asperity_friction_N", "viscous_friction_N", "flow_mm3_s"),
-    *("leakage_mm3_per_stroke", "net_leakage_mm3_per_cycle", "min_film_um", "grid_error"),
+    "friction_N",
+    "asperity_friction_N",
+    "viscous_friction_N",
+    "flow_mm3_s",
+    "leakage_mm3_per_stroke",
+    "net_leakage_mm3_per_cycle",
+    "min_film_um",
+    "grid_error",
 ]
 _LIP_COLUMNS = [
-    *("point", "lip", "length_mm", "friction_N", "asperity_friction_N", "viscous_friction_N"),
-    *("flow_mm3_s", "min_film_um", "peak_fluid_MPa", "cavitated_share"),
+    "point",
+    "lip",
+    "length_mm",
+    "friction_N",
+    "asperity_friction_N",
+    "viscous_friction_N",
+    "flow_mm3_s",
+    "min_film_um",
+    "peak_fluid_MPa",
+    "cavitated_share",
 ]
+# Each heading has its field of `LipFilm`, and the factor from SI.
 _DISTRIBUTIONS = {
     "x_mm": ("x", 1e3),
     "film_um": ("film", 1e6),
@@ -51,6 +66,7 @@ _DISTRIBUTIONS = {
 
 
 def flags(outcome: Outcome) -> list[str]:
+    """The names of the flags that apply to one point."""
     if isinstance(outcome, str):
         return ["not-converged"]
     widest = max(lip.film.min() for lip in outcome.lips) / max(outcome.roughness, 1e-6)
@@ -65,6 +81,7 @@ def flags(outcome: Outcome) -> list[str]:
 
 
 def flag_warnings(labels: pd.Series) -> list[str]:
+    """A warning for each flag that occurs in a column of flags, with the number of its points."""
     counts = {flag: int(labels.str.contains(flag).sum()) for flag in FLAG_WARNINGS}
     return [
         f"{count} of {len(labels)} points {FLAG_WARNINGS[flag]} (flag {flag})."
@@ -99,7 +116,8 @@ def points_table(model: SealModel, cases: Sequence[SolvedPoint]) -> pd.DataFrame
 
 
 def _figures(model: SealModel, case: SolvedPoint) -> dict[str, Any]:
-    solution, back = case.outcome, case.way_back
+    solution = case.outcome
+    back = case.way_back
     if isinstance(solution, str):
         return {}
     duration = (model.settings.stroke or np.nan) / abs(case.point.speed)
@@ -119,7 +137,8 @@ def _figures(model: SealModel, case: SolvedPoint) -> dict[str, Any]:
     } | {f"interlip_{n}_MPa": value / 1e6 for n, value in enumerate(solution.cavities, start=1)}
 
 
-def _lips(cases: Sequence[SolvedPoint]) -> list[tuple[int, int, Any]]:
+def _lips(cases: Sequence[SolvedPoint]) -> list[tuple[int, int, LipFilm]]:
+    """Each solved lip, after the number of its point and its own number."""
     return [
         (point, number, lip)
         for point, case in enumerate(cases, start=1)
@@ -140,7 +159,7 @@ def lips_table(cases: Sequence[SolvedPoint]) -> pd.DataFrame:
             lip.flow * 1e9,
             lip.film.min() * 1e6,
             lip.fluid_pressure.max() / 1e6,
-            np.trapezoid((lip.fill < 1) * 1.0, lip.x) / lip.x[-1],
+            np.trapezoid((lip.fill < 1).astype(float), lip.x) / lip.x[-1],
         )
         for point, number, lip in _lips(cases)
     ]

@@ -19,14 +19,17 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 @contextmanager
-def helping(
+def running_workers(
     count: int,
     work: Callable[[Any, Any], dict[Any, Any]],
     shared: Any,
     pending: deque[Any],
     done: dict[Any, Any],
 ) -> Iterator[list[Thread]]:
-    """Workers add `work(shared, batch)` to `done`, while their threads, which are yielded, live.
+    """Run `count` processes that take batches from `pending` and put their results into `done`.
+
+    A batch's result is `work(shared, batch)`. Each process is served by a thread, which ends when
+    the process has nothing more to do. These threads are yielded.
 
     A worker that fails in any way just stops. The caller then does its batch, and so meets any
     error itself.
@@ -46,11 +49,13 @@ def helping(
         for thread in threads:
             thread.join()
         for process in filter(None, processes):
+            # Leaving a process's `with` block closes its pipes and waits for its end.
             with suppress(OSError), process:
                 pass
 
 
 def _start() -> subprocess.Popen[bytes] | None:
+    """A new worker, or None where no interpreter can be started."""
     if getattr(sys, "frozen", False) or not sys.executable:
         return None
     search = os.pathsep.join([str(Path(__file__).parents[2]), *map(str, filter(None, sys.path))])
@@ -70,6 +75,7 @@ def _start() -> subprocess.Popen[bytes] | None:
 def _feed(
     process: subprocess.Popen[bytes] | None, job: bytes, pending: deque[Any], done: dict[Any, Any]
 ) -> None:
+    """Hand batches to one worker, until there are none left or the worker has ended."""
     if process is None or process.stdin is None or process.stdout is None:
         return
     with suppress(IndexError, OSError, EOFError, pickle.UnpicklingError):
@@ -87,7 +93,9 @@ def _send(message: Any, pipe: IO[bytes]) -> None:
 
 
 def _serve() -> None:
+    """The worker's side: answer each batch that arrives on the standard input."""
     orders, replies = sys.stdin.buffer, sys.stdout.buffer
+    # Anything printed would otherwise be mixed into the replies.
     sys.stdout = sys.stderr
     work, shared = pickle.loads(pickle.load(orders))
     _send("ready", replies)

@@ -1,5 +1,6 @@
 """Measured, calculated and modelled friction: the figures, and the page of `sealrig compare`."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -56,7 +57,11 @@ def render_comparison(compared: ComparedPoints, version: str) -> str:
 
 
 def comparison_section(compared: ComparedPoints, with_notes: bool = False) -> Section:
-    notes = compared.warnings[int(compared.simulated) :] if with_notes else []
+    """The comparison's figure and tables. Within another page, `with_notes` adds its warnings."""
+    notes = []
+    if with_notes:
+        # The first warning of simulated data says that it is simulated, as that page does itself.
+        notes = compared.warnings[1:] if compared.simulated else compared.warnings
     return Section("Comparison with the EHL model", [*notes, *_parts(compared, with_notes)])
 
 
@@ -67,14 +72,19 @@ def _parts(compared: ComparedPoints, folded: bool) -> Parts:
         "pressure_MPa": pressure_levels(main["pressure_MPa"] * 1e6),
         "speed_m_s": speed_levels(main["speed_m_s"]),
     }
-    # The axis is whichever has more levels within a panel.
-    by_speed, by_pressure = (len(main) / len(set(level)) for level in levels.values())
-    over, held = ("speed_m_s", "pressure_MPa")[:: 1 if by_speed >= min(by_pressure, 3) else -1]
+    # Speed is on the axis, unless a panel would then have under three points and pressure has more.
+    points_per_pressure = len(main) / len(set(levels["pressure_MPa"]))
+    points_per_speed = len(main) / len(set(levels["speed_m_s"]))
+    if points_per_pressure >= min(points_per_speed, 3):
+        over, held = "speed_m_s", "pressure_MPa"
+    else:
+        over, held = "pressure_MPa", "speed_m_s"
     panels = [
         rows for _, rows in main.groupby([temperature_levels(main["temperature_C"]), levels[held]])
     ]
+    stride = math.ceil(len(panels) / MOST_PANELS)
     yield style.picture(
-        partial(_friction, panels=panels[:: -(-len(panels) // MOST_PANELS)], over=over, held=held),
+        partial(_friction, panels=panels[::stride], over=over, held=held),
         f"Friction of all seals under test, with 95 % intervals. The calculation is the "
         f"{compared.options.fit} hyperbola, which was fitted to these points.",
         compared.simulated,
@@ -88,6 +98,7 @@ def _parts(compared: ComparedPoints, folded: bool) -> Parts:
             tables.table(found["models"], columns | {"roughness_um": f"Roughness{kept} (µm)"}),
         )
     headings = ({"run": "Run"} if table["run"].nunique() > 1 else {}) | _HEADINGS
+    # Adding zero turns −0.0 into 0.0.
     rounded = table.assign(
         **{name: table[name].round(1) + 0.0 for name in table.filter(like="_percent")}
     )
@@ -111,10 +122,10 @@ def _friction(figure: Figure, panels: list[pd.DataFrame], over: str, held: str) 
                 if f"{source}_N" in series and series[f"{source}_N"].notna().any():
                     shape = {"color": colour, "ls": line, "marker": marker, "ms": 2.5}
                     axes.plot(series[over], series[f"{source}_N"], label=name, **shape)
-        warm = f", {rows['temperature_C'].mean():.0f} °C" * bool(
-            rows["temperature_C"].notna().all()
-        )
-        axes.set_title(f"{rows[held].mean():.3g} {_AXES[held][1]}{warm}")
+        title = f"{rows[held].mean():.3g} {_AXES[held][1]}"
+        if rows["temperature_C"].notna().all():
+            title += f", {rows['temperature_C'].mean():.0f} °C"
+        axes.set_title(title)
         axes.set(xlabel=_AXES[over][0], ylabel="Friction (N)")
         if over == "speed_m_s":
             style.log_scale(axes)

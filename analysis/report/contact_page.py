@@ -28,7 +28,8 @@ def render_contact(
     states: Sequence[SolvedRing], summary: Mapping[str, Any], model_text: str
 ) -> str:
     """`states` rise in pressure, and start with the fitted ring at no pressure."""
-    sealed, points = {"pressure_MPa": "Sealed pressure (MPa)"}, summary["points"]
+    sealed = {"pressure_MPa": "Sealed pressure (MPa)"}
+    points = summary["points"]
     listings: list[Any] = [
         Listing(
             "On the sliding surface, with the fluid's pressure included. The mean sealing "

@@ -14,15 +14,17 @@ from analysis.report import style
 from daq.arrays import Array
 
 _QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+"""A six-node element as four plain triangles, which Matplotlib can shade."""
 _STEEL = "#c9ced6"
 
 
 def _on_paper(solved: SolvedRing, points: Array) -> Array:
-    """mm from the groove's upstream wall, and the radius in mm."""
+    """Points as they are drawn: mm from the groove's upstream wall, and the radius in mm."""
     return np.asarray(abs(points) * [-1e3, 1e3] + [solved.body.ring.groove_width * 1e3, 0])
 
 
 def _groove(axes: Axes, solved: SolvedRing, shown: Array) -> None:
+    """Draw the groove and the sliding surface, with room for the points `shown`."""
     corners = _on_paper(solved, solved.body.ring.walls.reshape(2, 2))
     (left, bottom), (right, sliding) = corners
     both = np.vstack([corners, shown])
@@ -43,6 +45,7 @@ def _panel_height(solved: SolvedRing, per_row: int) -> float:
 
 
 def free_section(figure: Figure, solved: SolvedRing) -> None:
+    """The free ring and its mesh, over its groove."""
     mesh = solved.body.mesh
     axes = style.panels(figure, 1, height=_panel_height(solved, 1))[0]
     nodes = _on_paper(solved, mesh.nodes)
@@ -52,10 +55,13 @@ def free_section(figure: Figure, solved: SolvedRing) -> None:
 
 
 def stresses(figure: Figure, states: Sequence[SolvedRing]) -> None:
+    """A panel for each state: the deformed section, its stress, and where the fluid presses."""
     height = _panel_height(states[0], min(len(states), 2))
     for axes, solved in zip(style.panels(figure, len(states), height=height), states, strict=True):
-        mesh, state = solved.body.mesh, solved.loaded.state
-        nodes, stress = _on_paper(solved, mesh.nodes + state.moved), solved.von_mises / 1e6
+        mesh = solved.body.mesh
+        state = solved.loaded.state
+        nodes = _on_paper(solved, mesh.nodes + state.moved)
+        stress = solved.von_mises / 1e6
         _groove(axes, solved, nodes)
         # The tip of a fold would take the whole scale.
         top = min(stress.max(), 1.3 * np.quantile(stress, 0.95))
@@ -79,6 +85,7 @@ def stresses(figure: Figure, states: Sequence[SolvedRing]) -> None:
 
 
 def pressures(figure: Figure, states: Sequence[SolvedRing]) -> None:
+    """The contact pressure along the lips, with a colour for each sealed pressure."""
     axes = style.panels(figure, 1, height=3.6)[0]
     for solved, colour in zip(states, style.colours(len(states)), strict=True):
         for lip in solved.lips:
@@ -91,6 +98,7 @@ def pressures(figure: Figure, states: Sequence[SolvedRing]) -> None:
 
 
 def trends(figure: Figure, states: Sequence[SolvedRing]) -> None:
+    """Contact length, mean sealing pressure and greatest stress over the sealed pressure."""
     lengths, means, stress = style.panels(figure, 3, per_row=3, height=2.8)
     sealed = [solved.sealed / 1e6 for solved in states]
     most = max(len(solved.lips) for solved in states)

@@ -79,6 +79,7 @@ def _results(points: pd.DataFrame, fits: pd.DataFrame | None, summary: Mapping[s
 
 
 def _varied(rows: pd.DataFrame) -> list[str]:
+    """The conditions that have more than one value in these rows."""
     return [column for column in AXES if rows[column].nunique() > 1]
 
 
@@ -98,7 +99,8 @@ def _sweeps(rows: pd.DataFrame) -> Iterator[style.Picture]:
     # The flow through a blown seal would dwarf all others.
     rows = rows.copy()
     rows.loc[rows["flags"].str.contains("blow-by"), list(_FIGURES)] = np.nan
-    if not (varied := _varied(rows)) or rows["friction_N"].isna().all():
+    varied = _varied(rows)
+    if not varied or rows["friction_N"].isna().all():
         return
     yield style.picture(
         partial(ehl_plots.curves, series={over: _cut(rows, [over])[0] for over in varied}),
@@ -113,15 +115,19 @@ def _sweeps(rows: pd.DataFrame) -> Iterator[style.Picture]:
 
 
 def _distributions(rows: pd.DataFrame, cases: Sequence[SolvedPoint]) -> Iterator[style.Picture]:
-    for free in [[column] for column in _varied(rows)] or [[]]:
+    """A figure for each condition that is varied, or a single figure if none is."""
+    varied = _varied(rows)
+    figures = [[column] for column in varied] if varied else [[]]
+    for free in figures:
         series, held = _cut(rows, free)
         series = series[series["converged"]].sort_values([*free, "point"])
         drawn = np.linspace(0, len(series) - 1, min(len(series), MOST_CURVES)).round().astype(int)
-        solutions = {
-            "".join(f"{row[column]:g} {AXES[column][1]}" for column in free): outcome
-            for row in series.iloc[drawn].to_dict("records")
-            if isinstance(outcome := cases[row["point"] - 1].outcome, FilmSolution)
-        }
+        solutions = {}
+        for row in series.iloc[drawn].to_dict("records"):
+            outcome = cases[row["point"] - 1].outcome
+            if isinstance(outcome, FilmSolution):
+                label = "".join(f"{row[column]:g} {AXES[column][1]}" for column in free)
+                solutions[label] = outcome
         if solutions:
             yield style.picture(
                 partial(ehl_plots.distributions, solutions=solutions),

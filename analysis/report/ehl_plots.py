@@ -35,7 +35,8 @@ def distributions(figure: Figure, solutions: Mapping[str, FilmSolution]) -> None
     grid = figure.subplots(
         3, count, sharex="col", sharey="row", squeeze=False, height_ratios=[3, 2.2, 1]
     )
-    single, films = len(solutions) == 1, []
+    single = len(solutions) == 1
+    films = []
     for (name, solution), colour in zip(
         solutions.items(), style.colours(len(solutions)), strict=True
     ):
@@ -56,11 +57,9 @@ def distributions(figure: Figure, solutions: Mapping[str, FilmSolution]) -> None
         axes.set_ylabel(label)
     # A lifted edge stands a hundred times higher than the film that matters.
     low, high = grid[1, 0].get_ylim()
-    least = min(solution.least_film for solution in solutions.values()) * 1e6
-    ceiling = 5 * max(
-        np.quantile(films, 0.25), 0.5, *(1e6 * s.least_film for s in solutions.values())
-    )
-    grid[1, 0].set_ylim(min(1.1 * least, 0), min(max(high, low), ceiling))
+    least_films = [solution.least_film * 1e6 for solution in solutions.values()]
+    ceiling = 5 * max(np.quantile(films, 0.25), 0.5, *least_films)
+    grid[1, 0].set_ylim(min(1.1 * min(least_films), 0), min(max(high, low), ceiling))
     grid[2, 0].set_ylim(0, 1.08)
     style.top_legend(figure)
 
@@ -82,6 +81,7 @@ def curves(figure: Figure, series: Mapping[str, pd.DataFrame]) -> None:
 
 
 def maps(figure: Figure, rows: pd.DataFrame, across: str, up: str) -> None:
+    """Contour maps of friction and of flow, over the columns `across` and `up`."""
     figures = {"friction_N": "Friction (N)", "flow_mm3_s": "Flow out of the sealed side (mm³/s)"}
     for axes, (column, label) in zip(figure.subplots(1, 2), figures.items(), strict=True):
         _map(figure, axes, rows.pivot(index=up, columns=across, values=column), label)

@@ -137,7 +137,7 @@ def test_warm_starts_change_no_result():
 
 def test_a_worker_gives_the_same_results():
     done = {}
-    with workers.helping(1, solve_batch, SEAL, deque([POINTS[:2]]), done) as threads:
+    with workers.running_workers(1, solve_batch, SEAL, deque([POINTS[:2]]), done) as threads:
         threads[0].join(60)
     assert done[POINTS[1]].friction == approx(solve(SEAL, POINTS[1])[0].friction, rel=1e-6)
 
