@@ -43,6 +43,8 @@ class WorkingPoint:
 
 @dataclass(frozen=True)
 class Method:
+    """The user's choices of how to read the table."""
+
     fit: str = "envelope"
     direction: str | None = None
     measured_factors: bool = False
@@ -53,7 +55,60 @@ class Method:
 
 @dataclass(frozen=True)
 class Calculation:
-    """The friction of one seal. Uncertainties are those of the measurement behind the table."""
+    """The friction of one seal at a working point, as `calc` returns it.
+
+    The uncertainties are those of the measurement behind the table, and of reading between its
+    levels. They do not say how another seal will differ.
+
+    Attributes
+    ----------
+    Z : float
+        η·v/(p·b) times the table's `z_scale`.
+    mu : float
+        The friction coefficient, c1 + c2/Z.
+    friction_N : float
+        The steady friction Fc = μ·π·D·b·p in N, in the operation that was tested.
+    friction_u_N : float or None
+        Its standard uncertainty in N, or None if the table states none.
+    friction_u95_N : float or None
+        The half-width of its 95 % interval in N, or None if the table states none.
+    directional_friction_N : float
+        c4·Fc in N: the steady friction in the operation that was asked for.
+    max_friction_N : float
+        c3·c4·Fc in N: the friction at break-out.
+    max_friction_range_N : tuple of float
+        That friction in N at the two ends of `c3_range`.
+    c1 : float
+        The hyperbola's constant term at this pressure and temperature.
+    c2 : float
+        The hyperbola's term in 1/Z.
+    c3 : float
+        The factor for break-out that was used.
+    c3_range : tuple of float
+        The least and the greatest c3 that the method gives for this speed.
+    c4 : float
+        The factor from the tested operation to the one that was asked for.
+    fit : str
+        "envelope" or "least-squares".
+    direction : str
+        The rows that were used: "both", "extend" or "retract".
+    operation : str
+        "motor" or "pump", as it was asked for.
+    extrapolated : bool
+        Whether the working point lies outside the tested range.
+    origin : str
+        Where the table comes from: "measured", "simulated" or "predicted".
+    warnings : list of str
+        Every doubt about these figures, in words.
+    flags : list of str
+        The flags of the table's rows that were used.
+    interpolation_error_N : float
+        The part of the 95 % interval, in N, that comes from reading between the tested levels.
+
+    Notes
+    -----
+    The method is Bisztray-Balku's, for the friction of reciprocating hydraulic seals.
+    """
 
     Z: float
     mu: float
@@ -75,13 +130,13 @@ class Calculation:
     origin: str
     warnings: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
-    """Those of the table's rows that were used. The warnings say the same in words."""
     interpolation_error_N: float = 0.0
-    """The part of the 95 % interval that comes from reading between the tested levels."""
 
 
 def calculate(table: pd.DataFrame, point: WorkingPoint, method: Method) -> Calculation:
-    results, refusals = [], []
+    """Tries each series of rows that could answer, and returns the answer that assumes least."""
+    results = []
+    refusals = []
     for series in _candidates(table, point.operation, method):
         try:
             results.append(_calculate(series, point, method))
@@ -110,7 +165,8 @@ def _candidates(table: pd.DataFrame, operation: str, method: Method) -> list[pd.
                 choices = " or ".join(sorted(set(table[column])))
                 raise InputError(f'the table has no {column} "{wanted}". Use --{column} {choices}.')
             table = table[table[column] == wanted]
-    both, one_way = table[table["direction"] == "both"], table[table["direction"] != "both"]
+    both = table[table["direction"] == "both"]
+    one_way = table[table["direction"] != "both"]
     if len(both) and not has(both, Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES).any():
         one_way = one_way[:0]
     # A model can be solved in the operation asked for, so its other one is no stand-in.
@@ -166,13 +222,15 @@ def _calculate(series: pd.DataFrame, point: WorkingPoint, method: Method) -> Cal
 def _outside(found: Coefficients, point: WorkingPoint, film: float, pressure: float) -> list[str]:
     """`film` is Z·p, whose tested range hardly changes from one pressure level to the next."""
     slack = 1 + LEVEL_TOLERANCE
-    low, high = found["speed_min"], found["speed_max"]
+    low = found["speed_min"]
+    high = found["speed_max"]
     if point.speed * slack < low or point.speed > high * slack:
         return [
             f"The speed {point.speed:.3g} m/s is outside the tested range, "
             f"{low:.3g} to {high:.3g} m/s."
         ]
-    low, high = found["film_min"], found["film_max"]
+    low = found["film_min"]
+    high = found["film_max"]
     if found["c2"] > 0 and (film * slack**2 < low or film > high * slack**2):
         return [
             f"Z = {film / pressure:.3g}, from this viscosity, speed and width, is outside the "
@@ -185,11 +243,13 @@ def _uncertainty(found: Coefficients, z: float) -> tuple[float, float]:
     """The standard uncertainty of μ, and the half-width of its 95 % interval."""
 
     def of_coefficients(suffix: str) -> float:
-        first, second = found[f"c1_{suffix}"], found[f"c2_{suffix}"] / z
+        first = found[f"c1_{suffix}"]
+        second = found[f"c2_{suffix}"] / z
         shared = 2 * np.nan_to_num(found["correlation"]) * first * second
         return float(np.sqrt(np.maximum(first**2 + second**2 + shared, 0)))
 
-    misfit, bias = np.nan_to_num(found["misfit"]), INTERPOLATION_MARGIN * found.error
+    misfit = np.nan_to_num(found["misfit"])
+    bias = INTERPOLATION_MARGIN * found.error
     standard = math.hypot(of_coefficients("u"), misfit, bias / RECTANGULAR)
     # The interpolation errs to one side, so it is added in full, as the GUM's F.2.4.5 has it.
     return standard, math.hypot(of_coefficients("u95"), 2 * misfit) + bias
@@ -198,9 +258,11 @@ def _uncertainty(found: Coefficients, z: float) -> tuple[float, float]:
 def _factors(
     found: Coefficients, tested: str, point: WorkingPoint, method: Method, warnings: list[str]
 ) -> tuple[float, tuple[float, float], float]:
+    """c3, its range, and c4. `tested` is the rows' operation. Adds to the `warnings`."""
     band = "c3_slow" if point.speed < SLOW_SPEED else "c3_fast"
     # Rows measured in one operation hold that operation's c4 already.
-    c3_range, c4 = PAPER_C3[band], PAPER_C4[point.operation] / PAPER_C4[tested]
+    c3_range = PAPER_C3[band]
+    c4 = PAPER_C4[point.operation] / PAPER_C4[tested]
     if method.measured_factors:
         if np.isfinite(found[band]):
             c3_range = (found[band], found[band])
@@ -251,7 +313,7 @@ def _warnings(
         )
     if np.isnan(found["speed_min"]) and np.isnan(found["film_min"]):
         warnings.append("The table states no range of speed or Z, so neither was checked.")
-    if found.error > NOTABLE_INTERPOLATION_ERROR * mu > 0:
+    if mu > 0 and found.error > NOTABLE_INTERPOLATION_ERROR * mu:
         warnings.append(
             f"The tested levels are so far from here that reading between them may be off by "
             f"{percent(INTERPOLATION_MARGIN * found.error / mu)}. Test a level nearer to this one."

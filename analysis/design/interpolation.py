@@ -52,10 +52,12 @@ def interpolate(
     levels = [level for _, level in series.groupby(find_levels(series["temperature"], 1.0))]
     weights, outside = _temperature_weights(levels, temperature)
     parts = [_at_pressure(levels[index], pressure, film) for index in weights]
-    table, shares = pd.DataFrame([part.values for part in parts]), np.array([*weights.values()])
+    table = pd.DataFrame([part.values for part in parts])
+    shares = np.array([*weights.values()])
     values = table.mul(shares, axis="index").sum(skipna=False)
     # Viscosity is far from linear in temperature, so either level's range of Z will do.
-    values["film_min"], values["film_max"] = table["film_min"].min(), table["film_max"].max()
+    values["film_min"] = table["film_min"].min()
+    values["film_max"] = table["film_max"].max()
     outside += dict.fromkeys(reason for part in parts for reason in part.outside)
     # Between temperatures, μ might as well change by equal factors as by equal steps.
     mus = np.maximum(table["c1"] + table["c2"] * (pressure + table["preload"]) / film, 1e-12)
@@ -150,5 +152,6 @@ def _other_readings(level: pd.DataFrame, sealing: float, film: float) -> list[fl
 
 def _straight_beyond(x: Array, y: Array, at: float) -> float:
     """PCHIP, continued along its end slopes."""
-    curve, inside = PchipInterpolator(x, y), np.clip(at, x[0], x[-1])
+    curve = PchipInterpolator(x, y)
+    inside = np.clip(at, x[0], x[-1])
     return float(curve(inside) + curve(inside, nu=1) * (at - inside))

@@ -7,7 +7,8 @@ from daq.errors import InputError
 
 SQUEEZE_MOVING = (6.0, 20.0)
 SQUEEZE_STATIC = (15.0, 30.0)
-SWELL_MOVING, SWELL_STATIC = 0.08, 0.15
+SWELL_MOVING = 0.08
+SWELL_STATIC = 0.15
 LOW_PRESSURE = 4e6
 
 
@@ -21,7 +22,36 @@ class DesignCheck:
 
 @dataclass(frozen=True)
 class ORingFriction:
-    """Forces are those of all the rings together."""
+    """An O-ring's friction and its design checks, as `oring` returns them.
+
+    Attributes
+    ----------
+    friction_N : float
+        The friction of all the rings together, in N.
+    squeeze_friction_N : float
+        The part of it that is due to the squeeze, in N.
+    pressure_friction_N : float
+        The part of it that is due to the sealed pressure, in N.
+    squeeze_percent : float
+        How far the cord is squeezed, in per cent of its diameter.
+    contact_width_mm : float
+        The width b of one ring's contact, in mm.
+    peak_contact_MPa : float
+        The greatest contact pressure, with the sealed pressure, in MPa.
+    modulus_MPa : float
+        The rubber's modulus that was used, in MPa.
+    compression_set_percent : float
+        The compression set that was used, in per cent.
+    checks : list
+        The design checks. Each has a `name`, a `detail` in words, and `passed`, which is None
+        where an input that it needs was not given.
+    warnings : list of str
+        Every doubt about these figures, in words.
+
+    Notes
+    -----
+    Each ring has F = μ·π·D·b·(p_max + C·Δp), with p_max = E·squeeze.
+    """
 
     friction_N: float
     squeeze_friction_N: float
@@ -79,7 +109,8 @@ def set_from_recovery(cord: float, squeezed: float, recovered: float) -> float:
 
 
 def check_geometry(ring: ORing) -> None:
-    depth, cord = ring.gland_depth * 1e3, ring.cord * 1e3
+    depth = ring.gland_depth * 1e3
+    cord = ring.cord * 1e3
     if depth <= 0:
         raise InputError("the groove's diameter must be smaller than the bore. Check both.")
     if depth >= cord:
@@ -134,7 +165,8 @@ def _checks(ring: ORing, squeeze: float, margin: float) -> list[DesignCheck]:
     advice = f"a {duty} seal wants {low:g} to {high:g} %"
     checks = [DesignCheck("squeeze", low <= squeeze <= high, f"{squeeze:.1f} %; {advice}")]
     for swell in (SWELL_MOVING, SWELL_STATIC):
-        name, fill = f"room for {swell * 100:g} % swell", _fill(ring) * (1 + swell)
+        name = f"room for {swell * 100:g} % swell"
+        fill = _fill(ring) * (1 + swell)
         if ring.groove_width is None:
             checks.append(DesignCheck(name, None, "needs the groove's width"))
         else:

@@ -42,7 +42,8 @@ def _strokes(
     rig: Rig, pressures: Sequence[float], friction: pd.Series, held: bool
 ) -> list[pd.DataFrame]:
     """The readings of an extension and of a retraction at each pressure."""
-    pressure, nothing = np.asarray(pressures, dtype=float), np.zeros(len(pressures))
+    pressure = np.asarray(pressures, dtype=float)
+    nothing = np.zeros(len(pressures))
     in_annulus = rig.seal_position == "rod" and rig.bench.kind != "housing"
     strokes = []
     for sign, annulus in ((1.0, in_annulus), (-1.0, in_annulus or (can_swap(rig) and not held))):

@@ -43,15 +43,19 @@ def _ages(strokes: pd.DataFrame, endurance: Array) -> Array:
         levels_between_gaps(steps["temperature"], 2 * TEMPERATURE_TOLERANCE),
     ]
     condition = steps.groupby(levels).ngroup()
-    ages, tested, last_step = np.ones(len(strokes), dtype=int), set[int](), 0
+    ages = np.ones(len(strokes), dtype=int)
+    tested = set[int]()
+    last_step = 0
+    # The steps between two endurance stretches share the count of endurance strokes before them.
     for _, block in condition.groupby(np.cumsum(endurance)[steps.index]):
         own = set(block)
         if len(own & tested) >= max(FEWEST_CONDITIONS, len(own) / 2):
-            ages[last_step + 1 + np.argmax(endurance[last_step + 1 :]) :] += 1
+            next_endurance = last_step + 1 + np.argmax(endurance[last_step + 1 :])
+            ages[next_endurance:] += 1
             tested = set()
         tested |= own
         last_step = block.index[-1]
     if ages[-1] > 1:
         # What follows the last of several tests belongs to none of them.
-        ages[last_step + 1 :] *= ~endurance[last_step + 1 :]
+        ages[endurance & (np.arange(len(ages)) > last_step)] = 0
     return ages

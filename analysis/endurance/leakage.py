@@ -26,13 +26,16 @@ class Leakage:
     def rate(self) -> tuple[Array, Array]:
         """The middle of each interval, and the volume per metre in it."""
         marks = np.unique(np.linspace(0, len(self.distance) - 1, RATE_INTERVALS + 1).astype(int))
-        distance, volume = self.distance[marks], self.volume[marks]
+        distance = self.distance[marks]
+        volume = self.volume[marks]
         return (distance[1:] + distance[:-1]) / 2, np.diff(volume) / np.diff(distance)
 
     def mean_rate(self, first: float, last: float) -> float:
-        first, last = max(first, self.distance[0]), min(last, self.distance[-1])
+        first = max(first, self.distance[0])
+        last = min(last, self.distance[-1])
         if last <= first:
-            first, last = self.distance[0], self.distance[-1]
+            first = self.distance[0]
+            last = self.distance[-1]
         return float(
             np.diff(np.interp([first, last], self.distance, self.volume))[0] / (last - first)
         )
@@ -51,9 +54,12 @@ class Leakage:
         before = np.interp(start, self.distance, self.volume) - self.volume[0]
         # A last drop or two into a dry vessel is no failure.
         steps = np.diff(self.volume)
-        resolution = steps[steps > 0].min() if np.median(abs(steps)) == 0 else 0.0
-        several = np.count_nonzero(steps > 0) > 1 or len(steps) > 10 * RATE_INTERVALS
-        needed = max(10 * noise(self.volume), 3 * resolution * several, 0.1 * before)
+        needed = max(10 * noise(self.volume), 0.1 * before)
+        mostly_dry = np.median(abs(steps)) == 0
+        # One rise in a short typed log is a whole reading, and tells nothing of the size of a drop.
+        shows_drops = np.count_nonzero(steps > 0) > 1 or len(steps) > 10 * RATE_INTERVALS
+        if mostly_dry and shows_drops:
+            needed = max(needed, 3 * steps[steps > 0].min())
         return start if self.volume[-1] - self.volume[0] - before > needed else None
 
 
@@ -68,7 +74,8 @@ def from_readings(distance: Array, reading: Array) -> Leakage | None:
     floor = min(np.median(reading[known][:5]), 0.0) - drop
     if np.mean(reading[known] < floor) < 0.1:
         known &= reading >= floor
-    distance, steps = distance[known], pd.Series(np.diff(reading[known]))
+    distance = distance[known]
+    steps = pd.Series(np.diff(reading[known]))
     emptied = steps < -drop
     usual = steps.mask(emptied).rolling(41, center=True, min_periods=1).mean().fillna(0)
     return Leakage(distance, np.concatenate([[0], np.cumsum(steps.mask(emptied, usual))]))
@@ -78,7 +85,8 @@ def from_typed(distance: Array, reading: Array) -> Leakage | None:
     """From readings of the vessel's level. A fall means that it was emptied after the last one."""
     steps = np.diff(reading, prepend=0)
     volume = np.cumsum(np.where(steps < 0, reading, steps))
-    distance, volume = np.append(0, distance), np.append(0, volume)
+    distance = np.append(0, distance)
+    volume = np.append(0, volume)
     last_there = np.diff(distance, append=np.inf) > 0
     return Leakage(distance[last_there], volume[last_there]) if last_there.sum() > 1 else None
 
@@ -87,14 +95,22 @@ def read_log(path: Path, strokes: pd.DataFrame, density: float | None) -> Leakag
     """A typed log. `strokes` give the test's `distance`, and its `time` at each stroke's end."""
     with located(path):
         table = read_typed(path, "leakage")
-        distance, reading = _log_distance(table, strokes), _log_volume(table, density)
-        known = np.isfinite(distance + reading)
-        for line in np.array(table.lines)[np.isnan(distance) & np.isfinite(reading)][:1]:
-            raise InputError(f"line {line}: the reading has no distance, cycles or time. Add it.")
-        distance, reading, lines = distance[known], reading[known], np.array(table.lines)[known]
-        for line in lines[(np.diff(distance, prepend=0) < 0) | (reading < 0)][:1]:
+        distance = _log_distance(table, strokes)
+        reading = _log_volume(table, density)
+        lines = np.array(table.lines)
+        unplaced = np.isnan(distance) & np.isfinite(reading)
+        if unplaced.any():
             raise InputError(
-                f"line {line}: readings must be in order and not negative. Correct it."
+                f"line {lines[unplaced][0]}: the reading has no distance, cycles or time. Add it."
+            )
+        known = np.isfinite(distance + reading)
+        distance = distance[known]
+        reading = reading[known]
+        faulty = (np.diff(distance, prepend=0) < 0) | (reading < 0)
+        if faulty.any():
+            raise InputError(
+                f"line {lines[known][faulty][0]}: readings must be in order and not "
+                "negative. Correct it."
             )
         found = from_typed(distance, reading)
         if found is None:

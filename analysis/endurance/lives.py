@@ -14,6 +14,8 @@ from analysis.points.findings import Finding
 from analysis.points.flags import Flag, mark
 from analysis.points.run import Run
 
+NOTABLE_SHARE = 0.02
+
 
 @dataclass(frozen=True)
 class Life:
@@ -31,7 +33,8 @@ def find_lives(
 
     The leakage log belongs to the longest history of all.
     """
-    pieces, found = [find_pieces(run) for run in runs], []
+    pieces = [find_pieces(run) for run in runs]
+    found = []
     for places in runs_by_seal(runs, pieces, seals):
         own = [runs[place] for place in places]
         for earlier, later in pairwise(own):
@@ -61,12 +64,14 @@ def _length(pieces: Sequence[Piece]) -> float:
 def _flag_strokes(runs: Sequence[Run], histories: Sequence[History]) -> None:
     for run in runs:
         strokes = run.strokes
-        distance, steps = strokes["distance"].to_numpy(), strokes["test"] != "endurance"
+        distance = strokes["distance"].to_numpy()
+        steps = strokes["test"] != "endurance"
         mark(strokes, steps & (distance <= histories[0].running_in_until), Flag.RUNNING_IN)
         for history in histories:
             own = np.zeros(len(strokes), dtype=bool)
             for piece in history.pieces:
-                own |= piece.run is run and strokes.index.isin(piece.index)
+                if piece.run is run:
+                    own |= strokes.index.isin(piece.index)
             mark(strokes, own & (distance <= history.running_in_until), Flag.RUNNING_IN)
             mark(strokes, own & history.is_after_stop(distance), Flag.AFTER_STOP)
             if history.failure is not None:
@@ -86,7 +91,8 @@ def about_life(life: Life, named: bool) -> Iterator[Finding]:
 
 def _about_history(history: History, leads: bool) -> Iterator[Finding]:
     """Only the history that `leads` tells whether the seal had run in."""
-    verdict, length = history.trend.verdict, history.distance[-1] / 1e3
+    verdict = history.trend.verdict
+    length = history.distance[-1] / 1e3
     unknown = Flag.RUNNING_IN_UNKNOWN if leads else None
     if (failure := history.failure) is not None:
         where = f"at {failure.distance / 1e3:.3g} km: {failure.cause}"
@@ -106,6 +112,13 @@ def _about_history(history: History, leads: bool) -> Iterator[Finding]:
     elif verdict == "keeps rising":
         text = "Friction keeps rising after running-in, which may end in failure."
         yield Finding(text, Flag.KEEPS_RISING)
+    recovering = float(np.diff(history.after_stops).sum()) / 1e3
+    if recovering > NOTABLE_SHARE * length:
+        text = (
+            f"Friction took {recovering:.2g} km in all to recover from stops. Those strokes are "
+            "flagged after-stop, and left out of the trend."
+        )
+        yield Finding(text, topic="stops", size=recovering)
     if history.unexplained_kelvin:
         text = (
             f"The oil's temperature moved by {history.unexplained_kelvin:.0f} K in the endurance "

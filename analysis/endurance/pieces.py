@@ -55,8 +55,7 @@ def find_pieces(run: Run) -> list[Piece]:
     strokes = run.strokes.loc[run.strokes["test"] == "endurance", "stretch"]
     spans: list[pd.Index] = []
     for _, stretch in sorted(strokes.groupby(strokes), key=lambda item: item[1].index[0]):
-        # The two directions' stretches take turns stroke by stroke.
-        if spans and stretch.index[0] < spans[-1][-1] + 2 * (len(spans[-1]) == 1):
+        if spans and _take_turns(spans[-1], stretch.index):
             spans[-1] = spans[-1].union(stretch.index)
         else:
             spans.append(stretch.index)
@@ -65,6 +64,13 @@ def find_pieces(run: Run) -> list[Piece]:
         Piece(run, pd.Index(np.unique(np.concatenate([piece.index for piece in chain]))))
         for chain in chains
     ]
+
+
+def _take_turns(earlier: pd.Index, later: pd.Index) -> bool:
+    """Whether these are the two directions' strokes of one stretch of cycles."""
+    if len(earlier) == 1:
+        return bool(later[0] <= earlier[0] + 1)
+    return bool(later[0] < earlier[-1])
 
 
 def chained(pieces: Sequence[Piece]) -> list[list[Piece]]:

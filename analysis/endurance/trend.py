@@ -1,5 +1,6 @@
 """Reads running-in and failure off friction over distance."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,7 @@ from daq.arrays import Array
 MOST_BINS = 400
 FEWEST_CYCLES = 15
 RUNAWAY = 1.1
+"""Friction has run away once it stays at this many times its trend."""
 USUAL_RUNNING_IN = (1500.0, 3000.0)
 """Metres that Bisztray-Balku's U-rings and O-rings took."""
 
@@ -28,7 +30,7 @@ class Trend:
 
 def binned(distance: Array, friction: Array) -> tuple[Array, Array]:
     """Medians over equal numbers of cycles, so that a restart or a wild cycle does not count."""
-    width = -(-len(distance) // MOST_BINS)
+    width = math.ceil(len(distance) / MOST_BINS)
     # What does not fill a bin is dropped at the start, as failure shows at the end.
     spare = len(distance) % width
     return (
@@ -49,7 +51,9 @@ def smoothed(distance: Array, friction: Array) -> Array:
     index = np.arange(len(friction))
     near = abs(index[:, None] - index) <= reach
     x = (distance - distance[:, None]) * near
-    count, sum_x, sum_xx = near.sum(axis=1), x.sum(axis=1), (x * x).sum(axis=1)
+    count = near.sum(axis=1)
+    sum_x = x.sum(axis=1)
+    sum_xx = (x * x).sum(axis=1)
     return np.asarray(
         (sum_xx * (near @ friction) - sum_x * (x @ friction)) / (count * sum_xx - sum_x**2)
     )
@@ -76,7 +80,9 @@ def runaway(distance: Array, friction: Array) -> tuple[float, float] | None:
     """Where friction starts to leave its trend, and where it is 10 % above it for good."""
     if len(distance) < 2 * FEWEST_CYCLES:
         return None
-    ending, scatter, candidates = friction[-3:].min(), noise(friction), []
+    ending = friction[-3:].min()
+    scatter = noise(friction)
+    candidates = []
     for cut in range(max(len(distance) // 8, 10), len(distance) - 2):
         line = _line(distance[:cut], friction[:cut], 0.5, 1)
         # A falling trend runs out below any healthy seal, so friction must also have risen.
@@ -107,20 +113,21 @@ def judge(distance: Array, friction: Array, tolerance: float) -> Trend:
     """Running-in ends where smoothed friction stays near a line through the history's last half."""
     if len(distance) < FEWEST_CYCLES:
         return Trend("too short")
-    smooth, friction = smoothed(distance, friction), _without_excursions(distance, friction)
+    smooth = smoothed(distance, friction)
+    friction = _without_excursions(distance, friction)
     line = _line(distance, friction, 0.5, 1)
-    level, length = abs(line(distance[-1])), distance[-1] - distance[0]
+    level = abs(line(distance[-1]))
+    length = distance[-1] - distance[0]
     excess = abs(smooth - line(distance)) - tolerance * abs(line(distance))
     end = _settled_from(distance, excess)
 
     slope = _line(distance, friction, 2 / 3, 1).coef[1]
     change = slope * length / 2
-    changing = abs(change) > max(
-        tolerance * level, 3 * noise(friction) * (81 / len(distance)) ** 0.5
-    )
-    still: Verdict = (
-        "still rising" if (slope if changing else line.coef[1]) > 0 else "still falling"
-    )
+    # This is the standard error of the change, for a line through a third of the values.
+    error = 9 * noise(friction) / len(distance) ** 0.5
+    changing = abs(change) > max(tolerance * level, 3 * error)
+    heading = slope if changing else line.coef[1]
+    still: Verdict = "still rising" if heading > 0 else "still falling"
     if end is not None and end > distance[0] + length / 2:
         return Trend(still, None, line)
     if changing:

@@ -28,8 +28,8 @@ ONE_AGE = 1000.0
 
 
 def fit_to_use(points: pd.DataFrame) -> Array:
-    """Which points enter the table. A characteristic test of a new or a failed seal does so with
-    its flags, unless a better one has made it of an `other-age`."""
+    """Which points enter the table. Those of a characteristic test of a new or a failed seal do,
+    with their flags, unless the table is of a better test."""
     unsound = has(points, Flag.RUNNING_IN | Flag.FAILED) & (points["test"] != "characteristic")
     mostly_load = has(points, Flag.UNMEASURED_LOAD) & (points["direction"] != "both")
     return np.asarray(~(unsound | mostly_load | has(points, Flag.EXCLUDED | Flag.OTHER_AGE)))
@@ -49,7 +49,8 @@ def fit_table(points: pd.DataFrame, tolerance: float) -> tuple[pd.DataFrame, lis
         found = list(CurveFinder(level, constant, tolerance).curves())
         refusals += [each for each in found if isinstance(each, Refusal)]
         curves = [each for each in found if isinstance(each, Curve)]
-        shared, zero_ruled_out = _level_flags(curves), _zero_ruled_out(level)
+        shared = _level_flags(curves)
+        zero_ruled_out = _zero_ruled_out(level)
         for curve in curves:
             row = _describe(curve, level["temperature"].mean(), zero_ruled_out)
             row["flags"] |= shared
@@ -110,7 +111,8 @@ def _fit(curve: Curve, fit: Callable[..., Array], constant: bool) -> Array:
     if fit is hyperbola.envelope and curve.is_measured:
         # The envelope must also lie over the points as they were measured.
         measured_design, measured_mu = arrays(curve.measured)
-        design, mu = np.vstack([design, measured_design]), np.concatenate([mu, measured_mu])
+        design = np.vstack([design, measured_design])
+        mu = np.concatenate([mu, measured_mu])
     return fit(design, mu)
 
 
@@ -129,7 +131,8 @@ def _level_flags(curves: Sequence[Curve]) -> int:
 
 
 def _describe(curve: Curve, temperature: float, zero_ruled_out: set[int]) -> dict[str, Any]:
-    measured, points = curve.measured, curve.points
+    measured = curve.measured
+    points = curve.points
     first = measured.iloc[0]
     row = {name: first[name] for name in ("direction", "operation", "z_scale", "seal_kind")}
     for name in ("pressure", "sealing_pressure", "viscosity", "distance"):
@@ -169,7 +172,8 @@ def _zero_ruled_out(points: pd.DataFrame) -> set[int]:
     accuracies can show that."""
     stated = points["friction_by_load_zero"] != 0
     small = 2 * points["friction_u"] < SMALL_ZERO_ERROR * points["friction"]
-    one_way, level = points["direction"] != "both", points["pressure_level"]
+    one_way = points["direction"] != "both"
+    level = points["pressure_level"]
     return set(level[one_way]) - set(level[one_way & ~(stated & small)])
 
 

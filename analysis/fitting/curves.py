@@ -52,7 +52,9 @@ class CurveFinder:
     """For the points of one temperature level, which have their `pressure_level`."""
 
     def __init__(self, points: pd.DataFrame, constant: bool, tolerance: float) -> None:
-        self._points, self._constant, self._tolerance = points, constant, tolerance
+        self._points = points
+        self._constant = constant
+        self._tolerance = tolerance
 
     def curves(self) -> Iterator[Curve | Refusal]:
         for (direction, _), series in self._points.groupby(["direction", "operation"]):
@@ -118,7 +120,8 @@ class CurveFinder:
     def _from_own_curves(
         self, level: pd.DataFrame, levels: list[pd.DataFrame], ways: list[list[pd.DataFrame]]
     ) -> Curve | Refusal:
-        pressure, ratio = level["pressure"].mean(), level["pressure_ratio"].fillna(1).median()
+        pressure = level["pressure"].mean()
+        ratio = level["pressure_ratio"].fillna(1).median()
         extending = 2 * pressure / (1 + ratio)
         nearest = [_nearest(ways[0], extending), _nearest(ways[1], ratio * extending)]
         if not all(map(self._has_speeds, nearest)):

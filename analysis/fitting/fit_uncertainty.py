@@ -4,33 +4,42 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtri
 
 from analysis.fitting import hyperbola
 from analysis.points.uncertainty import coverage_factor, effective_freedom, residual_effects
 from daq.arrays import Array
 
+SIGNIFICANCE = 0.01
+"""Misses that scatter would give less often than this are taken as real."""
+
 
 def coefficient_errors(parts: Sequence[pd.DataFrame], constant: bool) -> dict[str, float]:
-    """For the mean of the least-squares fits to each part: one, or the two directions."""
-    from scipy.special import chdtri
+    """The uncertainty columns of a row of the table.
 
+    They are those of the mean of the least-squares fits to the `parts`: one set of points, or the
+    two directions. With `constant`, μ has no c2.
+    """
     size = 1 if constant else 2
-    from_residuals, covariance = np.zeros((size, size)), np.zeros((size, size))
+    from_residuals = np.zeros((size, size))
+    covariance = np.zeros((size, size))
     shifts: dict[str, Array] = {}
-    variances, freedoms = [], []
+    variances = []
+    freedoms = []
     for points in parts:
-        x, mu = hyperbola.design(points["z"].to_numpy(), constant), points["mu"].to_numpy()
+        x = hyperbola.design(points["z"].to_numpy(), constant)
+        mu = points["mu"].to_numpy()
         sensitivity = np.linalg.pinv(x) / len(parts)
         fitted = hyperbola.least_squares(x, mu, nonnegative=False)
-        residuals, spare = mu - x @ fitted, len(mu) - size
+        residuals = mu - x @ fitted
+        spare = len(mu) - size
         residual_variance = residuals @ residuals / spare if spare else np.nan
         from_residuals += residual_variance * sensitivity @ sensitivity.T
 
         scatter = (points["scatter"] / points["normal_force"]).to_numpy()
         expected = np.sum((1 - np.diag(x @ np.linalg.pinv(x))) * scatter**2)
         # Where the points miss the curve by more than their scatter explains, the misses count.
-        explained = not spare or residuals @ residuals <= expected * chdtri(spare, 0.01) / spare
-        if explained:
+        if spare == 0 or residuals @ residuals <= expected * chdtri(spare, SIGNIFICANCE) / spare:
             covariance += (sensitivity * scatter**2) @ sensitivity.T
             variances.append((sensitivity * scatter) ** 2)
             freedoms.append(points["freedom"].to_numpy())

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtri
 
 from analysis.fitting import hyperbola
 from analysis.fitting.curves import speed_level
+from analysis.fitting.fit_uncertainty import SIGNIFICANCE
 from analysis.points.flags import Flag
 from daq.arrays import Array
 
@@ -14,7 +16,6 @@ POOR_FIT = 0.025
 """The share of μ by which the points must miss the curve, as an RMS, and clear of their scatter."""
 RISE = 0.03
 POOR_WITH_UNKNOWN_SCATTER = 0.05
-SIGNIFICANCE = 0.01
 
 
 def judge_fit(parts: Sequence[pd.DataFrame], fitted: Array, tolerance: float) -> tuple[float, int]:
@@ -23,15 +24,15 @@ def judge_fit(parts: Sequence[pd.DataFrame], fitted: Array, tolerance: float) ->
     `fitted` are the least-squares coefficients: of the one part, or the mean of two directions'.
     The mean at each speed is judged, so that differences between seals do not count.
     """
-    from scipy.special import chdtri
-
     designs = [hyperbola.design(part["z"].to_numpy(), len(fitted) == 1) for part in parts]
     mus = [part["mu"].to_numpy() for part in parts]
     own = [
         hyperbola.least_squares(*each, nonnegative=False) for each in zip(designs, mus, strict=True)
     ]
     typical = np.mean([mu.mean() for mu in mus])
-    misses, variances, rises = [], [], []
+    misses = []
+    variances = []
+    rises = []
     for part, design, mu, coefficients in zip(parts, designs, mus, own, strict=True):
         speed = speed_level(part, tolerance).clip(0)
         count = np.bincount(speed)
@@ -42,7 +43,8 @@ def judge_fit(parts: Sequence[pd.DataFrame], fitted: Array, tolerance: float) ->
         means = np.bincount(speed, mu) / count
         rises.append(means[-1] - means.min())
 
-    squares, variance = np.concatenate(misses) ** 2, np.concatenate(variances).mean()
+    squares = np.concatenate(misses) ** 2
+    variance = np.concatenate(variances).mean()
     spare = len(squares) - len(parts) * len(fitted)
     if np.isnan(variance):
         poor_from = rise_from = POOR_WITH_UNKNOWN_SCATTER * typical

@@ -58,7 +58,8 @@ class PressureTrend:
     def _changes(self, points: pd.DataFrame, after: Array) -> tuple[Array, Array]:
         """The change of μ·p if friction is smooth in the pressure, and if it is smooth in the
         pressure's logarithm. Real seals lie between the two."""
-        before, design = points["sealing_pressure"].to_numpy(), self._design(points)
+        before = points["sealing_pressure"].to_numpy()
+        design = self._design(points)
         if len(self._pressures) == 1:
             # One level shows no trend. Friction may rise in proportion, or not at all.
             return design @ self._terms[0] * (after - before) / self._pressures[0], 0 * before

@@ -18,7 +18,10 @@ SUDDEN = 2.0
 
 @dataclass(frozen=True)
 class Shape:
-    """`held` is the other variable's level; `turn` the optimum speed or the critical pressure."""
+    """The shape of friction `over` speed or pressure, with the other of the two `held` at a level.
+
+    `curve` is its letter, a to c, and `turn` the optimum speed or the critical pressure.
+    """
 
     seal: str
     direction: str
@@ -72,7 +75,9 @@ def _over_speed(
         return "falls", "a", None
     if above[-1]:
         return "rises", None, None
-    return ("irregular", None, None) if above.any() else ("flat", "c", None)
+    if above.any():
+        return "irregular", None, None
+    return "flat", "c", None
 
 
 def _over_pressure(

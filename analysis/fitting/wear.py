@@ -23,6 +23,7 @@ def choose_ages(points: pd.DataFrame) -> pd.DataFrame:
     if tests.empty:
         return points
     whole = tests["points"] >= WHOLE_TEST * tests.groupby("seal")["points"].transform("max")
+    # Among the tests of a failing seal the earliest is best, and among the others the latest.
     tests["lateness"] = tests["age"].where(~tests["failing"], -tests["age"])
     ranked = tests[whole].sort_values(["failing", "new", "lateness"], ascending=[True, True, False])
     best = ranked.drop_duplicates("seal")
@@ -32,7 +33,9 @@ def choose_ages(points: pd.DataFrame) -> pd.DataFrame:
         chosen = own & (points["age"] == test.age)
         if test.failing or test.new:
             # The endurance stretch beside such a test shows the seal in another state.
-            chosen &= (points["test"] != "endurance") & (not sound.any())
+            chosen &= points["test"] != "endurance"
+            if sound.any():
+                chosen[:] = False
         mark(points, own & ~chosen, Flag.OTHER_AGE)
         if (tests["seal"] == test.seal).sum() > 1:
             mark(points, chosen, Flag.ONE_OF_SEVERAL_AGES)
@@ -59,7 +62,8 @@ def wear_table(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
     """The coefficients of each test of the seals that have several."""
     if not has(points, Flag.OTHER_AGE).any():
         return pd.DataFrame()
-    tests, tables = _tests(points), []
+    tests = _tests(points)
+    tables = []
     for test in tests[tests.duplicated("seal", keep=False)].itertuples():
         own = points[(points["seal"] == test.seal) & (points["age"] == test.age)]
         own = own[own["test"] != "endurance"]
@@ -73,7 +77,8 @@ def wear_table(points: pd.DataFrame, tolerance: float) -> pd.DataFrame:
 def about_ages(points: pd.DataFrame) -> Iterator[str]:
     if not has(points, Flag.OTHER_AGE).any():
         return
-    tests, used = _tests(points), _tests(points[~has(points, Flag.OTHER_AGE)])
+    tests = _tests(points)
+    used = _tests(points[~has(points, Flag.OTHER_AGE)])
     for seal, own in tests.groupby("seal", sort=False):
         chosen = used[used["seal"] == seal]
         name = f"The seal {seal}" if tests["seal"].nunique() > 1 else "The seal"

@@ -55,7 +55,8 @@ def _log_speed(points: pd.DataFrame) -> Array:
 def _pressure_levels(points: pd.DataFrame, temperature_level: Array, tolerance: float) -> Array:
     if "set_pressure" in points and points["set_pressure"].notna().all():
         return levels_of(points, "pressure", tolerance)
-    pressure, speed = pressure_scale(points["pressure"]), _log_speed(points)
+    pressure = pressure_scale(points["pressure"])
+    speed = _log_speed(points)
     distance = points["distance"].to_numpy(float)
 
     def take_mean(rows: Array, curve: Array) -> None:
@@ -111,7 +112,8 @@ def _are_curves(curves: Array, pressure: Array, speed: Array) -> bool:
 
 def _ranks_in_a_grid(pressure: Array, same_speed: Array, tolerance: float) -> Array | None:
     """If every speed was run at equally many pressures, the lowest of each make the first curve."""
-    ranks, counts = np.zeros(len(pressure), dtype=int), []
+    ranks = np.zeros(len(pressure), dtype=int)
+    counts = []
     for number in set(same_speed):
         rows = same_speed == number
         ranks[rows] = find_levels(pressure[rows], tolerance)
@@ -163,7 +165,8 @@ def _temperature_levels(points: pd.DataFrame) -> Array:
     # A slow step leaves a gap in a steady drift, but the conditions beyond it are new ones.
     for upper in range(1, levels.max() + 1):
         lower = levels[known & (levels < upper)].max()
-        below, above = levels == lower, levels == upper
+        below = levels == lower
+        above = levels == upper
         gap = temperature[above].min() - temperature[below].max()
         drift = max(np.ptp(temperature[below]), np.ptp(temperature[above]))
         if gap <= drift and max(_shares_repeated(condition[below], condition[above])) < 0.5:
@@ -185,5 +188,6 @@ def _temperature_levels(points: pd.DataFrame) -> Array:
 
 def _shares_repeated(conditions: Array, others: Array) -> tuple[float, float]:
     """The share of each set's conditions that the other set has too."""
-    first, second = set(conditions), set(others)
+    first = set(conditions)
+    second = set(others)
     return len(first & second) / len(first), len(first & second) / len(second)

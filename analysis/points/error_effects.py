@@ -71,7 +71,8 @@ def paired_effects(
     rig: Rig, out: pd.DataFrame, back: pd.DataFrame, largest: pd.Series
 ) -> pd.DataFrame:
     """The same for the mean of each extension in `out` and the retraction in that row of `back`."""
-    out, back = out.reset_index(drop=True), back.reset_index(drop=True)
+    out = out.reset_index(drop=True)
+    back = back.reset_index(drop=True)
     return (one_way_effects(rig, out, back, largest) + one_way_effects(rig, back, out, largest)) / 2
 
 
@@ -79,7 +80,8 @@ def tube_swelling(bench: Bench, pressure: Array) -> Array:
     """How much wider the bore of a closed tube gets, in m, by Lamé. It is 0 with no stated wall."""
     if bench.wall is None or bench.bore is None:
         return np.zeros(len(pressure))
-    inner, outer = bench.bore**2, (bench.bore + 2 * bench.wall) ** 2
+    inner = bench.bore**2
+    outer = (bench.bore + 2 * bench.wall) ** 2
     shape = ((1 + POISSON_RATIO) * outer + (1 - 2 * POISSON_RATIO) * inner) / (outer - inner)
     return np.asarray(pressure * bench.bore / bench.tube_modulus * shape)
 

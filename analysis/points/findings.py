@@ -31,7 +31,8 @@ def said_once(by_run: Mapping[str, Sequence[Finding]]) -> Iterator[str]:
     # A mistake in the rig file comes first, as it may be the cause of all the rest.
     for found in sorted(topics.values(), key=_names_no_mistake):
         worst = max(found, key=lambda name: found[name].size)
-        text, others = found[worst].text, [name for name in found if name != worst]
+        text = found[worst].text
+        others = [name for name in found if name != worst]
         if len(found) == all_runs and all(each.text == text for each in found.values()):
             yield text
         elif not others:

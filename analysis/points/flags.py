@@ -8,6 +8,8 @@ import pandas as pd
 
 
 class Flag(IntFlag):
+    """Each has its words in `doubts.py`, and its line in the manual's page on results."""
+
     CUT_OFF = auto()
     GAP = auto()
     CLIPPED = auto()
@@ -84,12 +86,16 @@ BY_LABEL = {flag.label: flag for flag in Flag}
 
 
 def has(table: pd.DataFrame, flags: Flag) -> Any:
+    """Which rows have any of these flags."""
     return (table["flags"].to_numpy() & int(flags)) != 0
 
 
 def mark(table: pd.DataFrame, rows: Any, flag: Flag) -> None:
-    table["flags"] = table["flags"].to_numpy() | np.asarray(rows, dtype=bool) * np.int64(flag)
+    """Give this flag to the rows that are true."""
+    added = np.where(np.asarray(rows, dtype=bool), np.int64(flag), 0)
+    table["flags"] = table["flags"].to_numpy() | added
 
 
 def union(flags: Any) -> int:
+    """All the flags that any of these values has."""
     return int(np.bitwise_or.reduce(np.asarray(flags, dtype=int), axis=None))

@@ -55,6 +55,7 @@ def best_cut(ordered: Array) -> int:
 
 
 def pressure_scale(pressure: ArrayLike) -> Array:
+    """Pressure on a scale that is logarithmic, except near zero."""
     return np.asarray(np.arcsinh(np.asarray(pressure, dtype=float) / LOW_PRESSURE_SCALE))
 
 
@@ -75,13 +76,16 @@ def levels_of(table: pd.DataFrame, name: str, tolerance: float) -> Array:
     planned = table.get(f"set_{name}")
     if planned is not None and planned.notna().all():
         return np.asarray(np.unique(planned, return_inverse=True)[1])
-    return (pressure_levels if name == "pressure" else speed_levels)(table[name], tolerance)
+    if name == "pressure":
+        return pressure_levels(table[name], tolerance)
+    return speed_levels(table[name], tolerance)
 
 
 def refined(groups: Array, values: Array, find: Callable[[Array], Array]) -> Array:
     """New group numbers, with each group split into the levels that `find` sees in its values."""
     order = np.argsort(groups, kind="stable")
-    numbers, count = np.empty(len(groups), dtype=int), 0
+    numbers = np.empty(len(groups), dtype=int)
+    count = 0
     for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
         levels = find(values[rows]) + 1
         numbers[rows] = count + levels

@@ -17,7 +17,8 @@ from daq.rig.rig_file import Rig
 
 MOST_WINDOWS = 2000
 MUCH_SMALLER = 0.2
-PSI_PER_BAR, NEWTONS_PER_POUND = 14.5038, 4.44822
+PSI_PER_BAR = 14.5038
+NEWTONS_PER_POUND = 4.44822
 PRESSURE_FACTORS = (10.0, 100.0, PSI_PER_BAR, 10 * PSI_PER_BAR)
 LOAD_FACTORS = (1000.0, NEWTONS_PER_POUND)
 MOST_FRICTION_PER_METRE = 5e3
@@ -68,7 +69,8 @@ class _Balance:
 
     def friction(self, change: Correction) -> float:
         """The usual mean of a stroke and the one back; NaN if the rod went only one way."""
-        opposing, reverses = self.sign * self.force(change), np.diff(self.sign) != 0
+        opposing = self.sign * self.force(change)
+        reverses = np.diff(self.sign) != 0
         if not reverses.any():
             return np.nan
         return float(change.position * np.median((opposing[1:] + opposing[:-1])[reverses]) / 2)
@@ -103,7 +105,8 @@ def _what_balances(rig: Rig, balance: _Balance) -> Finding | None:
     """The load should take up nearly all of the pressure force."""
     if rig.bench.kind == "housing" or not rig.measures("load"):
         return None
-    load, found = float(np.quantile(abs(balance.load), 0.9)), []
+    load = float(np.quantile(abs(balance.load), 0.9))
+    found = []
     for change in _corrections(rig, balance):
         rescales = change.pressure != 1 or abs(change.load) != 1
         imbalance = balance.size(change) / (abs(change.load) * load + 1e-9)
@@ -111,13 +114,16 @@ def _what_balances(rig: Rig, balance: _Balance) -> Finding | None:
         shrinks = imbalance < MUCH_SMALLER * balance.size(Correction()) / (load + 1e-9)
         if shrinks and imbalance < (MUCH_SMALLER if rescales else 0.5):
             if balance.friction(change) < 0:
-                change, imbalance = replace(change, position=-1), 1.5 * imbalance
+                change = replace(change, position=-1)
+                imbalance = 1.5 * imbalance
             found.append((imbalance, change))
     return _in_words(rig, min(found, key=lambda each: each[0])[1]) if found else None
 
 
 def _in_words(rig: Rig, change: Correction) -> Finding:
-    causes, mends, flag = [], [], Flag(0)
+    causes = []
+    mends = []
+    flag = Flag(0)
     if change.swap:
         causes.append("p1 and p2 look swapped: p1 must be the side that extends the rod")
         mends.append(_swap(rig))
@@ -151,16 +157,19 @@ def _in_words(rig: Rig, change: Correction) -> Finding:
 
 def _pressure_too_high(rig: Rig, balance: _Balance) -> Finding | None:
     """Where no load balances the pressure, only its size can show that its unit is wrong."""
-    pressure, friction = balance.windows["pressure"], abs(balance.friction(Correction()))
+    pressure = balance.windows["pressure"]
+    friction = abs(balance.friction(Correction()))
     highest = HIGHEST_PRESSURE[rig.seal.kind if rig.seal else "o-ring-backup"]
     if rig.seal and rig.sliding_diameter and pressure.median() > 0:
         force = normal_force(rig.sliding_diameter, rig.seal.contact_width, pressure.median())
         balanced = rig.bench.kind != "housing" and rig.measures("load")
         if friction / (rig.seal.count * force) < LEAST_MU and not balanced:
             highest *= HIGH_PRESSURE_SHARE
-    roles, top = [], 0.0
+    roles = []
+    top = 0.0
     for role in filter(rig.measures, ("p1", "p2")):
-        limits, reading = rig.channels[role].limits(role), balance.windows[role].quantile(0.9)
+        limits = rig.channels[role].limits(role)
+        reading = balance.windows[role].quantile(0.9)
         if reading > (2 * limits[1] if limits else highest):
             roles.append(role)
             top = max(top, reading / (limits[1] if limits else highest))
@@ -181,7 +190,8 @@ def _friction_drives(rig: Rig, balance: _Balance) -> Finding | None:
     friction = balance.friction(Correction())
     if not friction < 0:
         return None
-    opening, reverse = "Friction seems to drive the motion", _scaled(rig, "position", -1)
+    opening = "Friction seems to drive the motion"
+    reverse = _scaled(rig, "position", -1)
     across = (balance.p1 - balance.p2) * balance.sign
     pressure_drives = rig.bench.kind != "housing" and np.mean(across > 0) > 0.9
     if pressure_drives and rig.measures("load"):
@@ -227,7 +237,8 @@ def _swap(rig: Rig) -> str:
 
 def _scaled(rig: Rig, role: str, factor: float) -> str:
     """The setting that multiplies a channel by this factor: another unit, or else a gain."""
-    channel, kind = rig.channels[role], ROLES[role]
+    channel = rig.channels[role]
+    kind = ROLES[role]
     if channel.unit is not None and factor > 0:
         wanted = units.conversion(channel.unit, kind).scale * factor
         for unit in kind.usual.split():

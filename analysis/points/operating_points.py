@@ -11,19 +11,13 @@ from analysis.points.levels import refined, temperature_levels
 from analysis.points.pairing import pairs_in_cycles, with_both
 from analysis.points.run import Run, conditions
 from analysis.points.scatter import pooled_scatter
-from analysis.stream.measure import PARTS
+from analysis.points.settling import still_changing, too_short
 from daq.arrays import Array
 from daq.rig.channels import FORCE_ROLES
 from daq.rig.rig_file import Rig
 
 DIRECTIONS = {1.0: "extend", -1.0: "retract"}
 DRIFT = 0.05
-STILL_FALLING = 0.025
-STILL_RISING = 0.08
-"""Friction that changes by these shares along the window has not settled. A smaller rise is common
-on sound benches, where hoses and cables act as springs."""
-WIDTHS_TO_SETTLE = 2.0
-"""A stroke renews the film under the seal only if it is this many times as long as the contact."""
 MOST_MU = 1.5
 MOST_MU_FROM = 1e6
 """Below this pressure in Pa, the seal's own pre-load can give any μ."""
@@ -43,34 +37,44 @@ def find_points(run: Run, step_strokes: int | None) -> pd.DataFrame:
     pairs = pairs_in_cycles(points, windows, run.rig.analysis.level_tolerance)
     # A point with no partner stands in for one itself.
     partner = np.arange(len(points))
-    partner[pairs[:, 0]], partner[pairs[:, 1]] = pairs[:, 1], pairs[:, 0]
+    partner[pairs[:, 0]] = pairs[:, 1]
+    partner[pairs[:, 1]] = pairs[:, 0]
     opposite = points.loc[partner]
     mark(points, partner == points.index, Flag.UNPAIRED)
 
     without_offset = abs(points["friction"].to_numpy() + opposite["friction"].to_numpy()) / 2
     _add_scatter(points, windows, without_offset)
-    settling = _still_changing(windows, partner, without_offset) | _too_short(windows, run.rig)
+    loaded = _carry_unmeasured_load(run.rig, points, opposite)
+    mark(points, loaded, Flag.UNMEASURED_LOAD)
+    _explain_driving_strokes(run, windows, points["point"][loaded])
+    # An unmeasured load may change along the stroke, which is no fault of the friction.
+    changing = still_changing(windows, partner, without_offset) & ~loaded
+    mark(points, changing | too_short(windows, run.rig), Flag.NOT_STEADY)
+
     largest = points[list(FORCE_ROLES)].abs().max()
     points = points.join(one_way_effects(run.rig, points, opposite, largest))
-    if run.rig.bench.kind != "housing" and not run.rig.measures("load"):
-        loaded = abs(points["friction"] - without_offset) > without_offset
-        loaded &= points["friction"].to_numpy() + opposite["friction"].to_numpy() > 0
-        # A point with no partner cannot show its load, but it was on the same bench.
-        loaded |= loaded.any() & has(points, Flag.UNPAIRED)
-        mark(points, loaded, Flag.UNMEASURED_LOAD)
-        # Such a load may change along the stroke, which is no fault of the friction.
-        settling &= ~loaded.to_numpy() | _too_short(windows, run.rig)
-    mark(points, settling, Flag.NOT_STEADY)
-
-    singles = len(points)
+    one_way_count = len(points)
+    # A point in several pairs errs against each partner in another way, so no mean would do.
     effects = paired_effects(run.rig, points.loc[pairs[:, 0]], points.loc[pairs[:, 1]], largest)
     points = with_both(points, pairs).assign(run=run.name)
-    points.loc[singles:, effects.columns] = effects.to_numpy()
+    points.loc[one_way_count:, effects.columns] = effects.to_numpy()
     unmeasured = has(points, Flag.UNMEASURED_LOAD)
     points["unmeasured_load"] = points["offset"].where(unmeasured)
     points["c4_motor"] = points["c4_motor"].mask(unmeasured)
-    _explain_driving_strokes(run, windows, points["point"][unmeasured & (points["sign"] != 0)])
     return points
+
+
+def _carry_unmeasured_load(rig: Rig, points: pd.DataFrame, opposite: pd.DataFrame) -> Array:
+    """The points at which no load is logged, and the offset is larger than the friction."""
+    if rig.bench.kind == "housing" or rig.measures("load"):
+        return np.zeros(len(points), dtype=bool)
+    own = points["friction"].to_numpy()
+    other = opposite["friction"].to_numpy()
+    loaded = (own + other > 0) & (np.minimum(own, other) < 0)
+    if loaded.any():
+        # A point with no partner cannot show its load, but it was on the same bench.
+        loaded |= has(points, Flag.UNPAIRED)
+    return np.asarray(loaded)
 
 
 def _grouped_windows(run: Run, step_strokes: int | None) -> pd.DataFrame:
@@ -140,27 +144,6 @@ def _drifts(frictions: Array, size: float) -> bool:
         return False
     (change, _), covariance = np.polyfit(np.linspace(0, 1, len(frictions)), frictions, 1, cov=True)
     return bool(abs(change) > max(DRIFT * size, 4 * np.sqrt(covariance[0, 0])))
-
-
-def _still_changing(windows: pd.DataFrame, partner: Array, friction: Array) -> Array:
-    """Whether friction has the same clear trend along the window in both directions. One that is
-    due to the place, as from a tapered bore, runs opposite ways and cancels."""
-    # Where speed changes along the window, friction follows it with good reason.
-    change = windows["friction_change"].mask(has(windows, Flag.RINGING | Flag.SWEPT), 0.0)
-    groups = change.groupby(windows["point"])
-    mean = groups.mean().to_numpy()
-    # A window's noise holds the trend too. The slope is √12 times as uncertain as what is left.
-    left = ((PARTS - 1) * windows["friction_noise"] ** 2 - change**2 / 12) / (PARTS - 2)
-    within = 12 * left.clip(lower=0).groupby(windows["point"]).mean()
-    variance = (np.fmax(groups.var(), within) / groups.size()).to_numpy()
-    both, error = (mean + mean[partner]) / 2, np.sqrt(variance + variance[partner]) / 2
-    notable = np.where(both < 0, STILL_FALLING, STILL_RISING) * friction
-    return np.asarray(abs(both) > np.maximum(notable, 4 * error))
-
-
-def _too_short(windows: pd.DataFrame, rig: Rig) -> Array:
-    shortest = WIDTHS_TO_SETTLE * rig.seal.contact_width if rig.seal else 0.0
-    return np.asarray(windows.groupby("point")["travel"].median() < shortest)
 
 
 def _explain_driving_strokes(run: Run, windows: pd.DataFrame, loaded_points: pd.Series) -> None:

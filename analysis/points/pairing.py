@@ -72,11 +72,13 @@ def _count_neighbours(points: pd.DataFrame, windows: pd.DataFrame) -> Counter[tu
     kinds = [(point,) for point in range(len(points))] + list(combinations)
     strokes.loc[own_points.index, "point"] = len(points) + codes
 
-    kind, sign = strokes["point"].to_numpy(), strokes["sign"].to_numpy()
+    kind = strokes["point"].to_numpy()
+    sign = strokes["sign"].to_numpy()
     follows = (sign[1:] != sign[:-1]) & (np.diff(strokes.index) <= MOST_STROKES_BETWEEN + 1)
     extending = np.where(sign[:-1] > 0, kind[:-1], kind[1:])[follows]
     retracting = np.where(sign[:-1] > 0, kind[1:], kind[:-1])[follows]
-    log_speed, counts = np.log(points["speed"]), Counter[tuple[int, int]]()
+    log_speed = np.log(points["speed"])
+    counts = Counter[tuple[int, int]]()
     for (out, back), count in Counter(
         zip(extending.tolist(), retracting.tolist(), strict=True)
     ).items():
@@ -91,7 +93,8 @@ def _count_neighbours(points: pd.DataFrame, windows: pd.DataFrame) -> Counter[tu
 def _best_neighbours(points: pd.DataFrame, counts: Counter[tuple[int, int]]) -> Array:
     if not counts:
         return np.empty((0, 2), dtype=int)
-    pairs, count = np.array(list(counts)), np.array(list(counts.values()))
+    pairs = np.array(list(counts))
+    count = np.array(list(counts.values()))
     condition = np.column_stack([np.log(points["speed"]), pressure_scale(points["pressure"])])
     difference = condition[pairs[:, 1]] - condition[pairs[:, 0]]
 
@@ -104,6 +107,8 @@ def _best_neighbours(points: pd.DataFrame, counts: Counter[tuple[int, int]]) -> 
         return float(count @ np.minimum(misses(usual), SAME_RATIO) + 1e-3 * abs(usual).sum())
 
     miss = misses(min(difference, key=disagreement))
+    # Each point chooses among its frequent neighbours. A pair stands if both chose it, or if one
+    # did and the two met more than once.
     chosen_by = np.zeros(len(pairs), dtype=int)
     for side in pairs.T:
         for point in set(side):
@@ -133,7 +138,8 @@ def pairs_by_condition(points: pd.DataFrame, tolerance: float) -> Array:
 
 def _match_speeds(out: pd.Series, back: pd.Series, usual: float) -> Iterator[tuple[int, int]]:
     """The labels of the log speeds that go together. `usual` is the log of their usual ratio."""
-    out, back = out.sort_values(), back.sort_values()
+    out = out.sort_values()
+    back = back.sort_values()
     if len(out) == len(back):
         yield from zip(out.index, back.index, strict=True)
     elif len(out) and len(back):

@@ -37,7 +37,9 @@ _REASONS = {
 
 def leave_out_doubtful_peaks(run: Run, delay: float | None) -> None:
     """`delay` is that between the load and the pressures, in s, if one is evident."""
-    found, strokes, size = run.streamed.strokes, run.strokes, run.friction_size
+    found = run.streamed.strokes
+    strokes = run.strokes
+    size = run.friction_size
     in_transient = found["swing_at_peak"] > SWING_AT_PEAK * size
     if delay is not None or run.streamed.position_update:
         in_transient |= found["swing_at_start"] > SWING_WITH_A_DELAY * size

@@ -81,7 +81,21 @@ def build_run(
     strokes["distance"] = strokes["travel"].cumsum()
     strokes["rest"] = strokes["start"] - strokes["end"].shift()
     strokes["flags"] = 0
+    _flag_strokes(strokes, streamed, main["settled"])
 
+    notes = [*notes, *recorded_steps.notes(events)]
+    if (spans := recorded_steps.steady_spans(events)) is not None:
+        _assign_steps(strokes, spans)
+    if exclusions is not None:
+        notes += _exclude(strokes, exclusions[exclusions["run"].isin(["", name])])
+    run = Run(name, rig, streamed, strokes, windows, simulated, notes, events)
+    mark(strokes, _outliers(run), Flag.OUTLIER)
+    return run
+
+
+def _flag_strokes(strokes: pd.DataFrame, streamed: Streamed, settled: pd.Series) -> None:
+    """`settled` tells whether each stroke's pressure was steady."""
+    found = streamed.strokes
     open_ended = (found["open_start"] + found["open_end"]) > 0
     whole = strokes["travel"].mask(open_ended).rolling(7, center=True, min_periods=1).median()
     mark(strokes, open_ended & ~(strokes["travel"] > WHOLE_STROKE * whole), Flag.CUT_OFF)
@@ -94,25 +108,22 @@ def build_run(
     swept = found["swept"] > 0
     lone = swept & (swept.rolling(5, center=True, min_periods=1).sum() < 2)
     few_updates = found["end"] - found["start"] < FEWEST_SAMPLES * streamed.position_update
-    mark(strokes, (found["unsteady"] > 0) | ~main["settled"] | lone | few_updates, Flag.UNSETTLED)
+    mark(strokes, (found["unsteady"] > 0) | ~settled | lone | few_updates, Flag.UNSETTLED)
     mark(strokes, swept & ~lone, Flag.SWEPT)
     mark(strokes, found["ringing"], Flag.RINGING)
     mark(strokes, found["stick_slip"], Flag.STICK_SLIP)
-    mark(strokes, (strokes["friction"] < 0) & main["settled"], Flag.DRIVES_MOTION)
+    mark(strokes, (strokes["friction"] < 0) & settled, Flag.DRIVES_MOTION)
 
-    notes = [*notes, *recorded_steps.notes(events)]
-    if (spans := recorded_steps.steady_spans(events)) is not None:
-        _assign_steps(strokes, spans)
-    for span in () if exclusions is None else exclusions.itertuples():
-        if span.run in ("", name):
-            chosen = overlaps(strokes, np.array([[span.start, span.end]]))
-            mark(strokes, chosen, Flag.EXCLUDED)
-            when = f"{chosen.sum()} strokes from {span.start:.1f} s to {span.end:.1f} s"
-            notes.append(f"Left out by the user, {when}: {span.reason}")
 
-    run = Run(name, rig, streamed, strokes, windows, simulated, notes, events)
-    mark(strokes, _outliers(run), Flag.OUTLIER)
-    return run
+def _exclude(strokes: pd.DataFrame, spans: pd.DataFrame) -> list[str]:
+    """Flag the strokes in the spans that the user has left out, and return a note on each span."""
+    notes = []
+    for span in spans.itertuples():
+        chosen = overlaps(strokes, np.array([[span.start, span.end]]))
+        mark(strokes, chosen, Flag.EXCLUDED)
+        when = f"{chosen.sum()} strokes from {span.start:.1f} s to {span.end:.1f} s"
+        notes.append(f"Left out by the user, {when}: {span.reason}")
+    return notes
 
 
 def _assign_steps(strokes: pd.DataFrame, spans: pd.DataFrame) -> None:

@@ -10,6 +10,7 @@ from daq.arrays import Array
 
 FEWEST_CYCLES = 10
 TIMES_A_STEP = 3
+MOST_STRAY_STROKES = 3
 ALWAYS_LONG = (250, 100.0)
 """Strokes and metres in one direction that make a stretch long whatever else the test holds."""
 
@@ -33,10 +34,9 @@ def classify(runs: Sequence[Run]) -> str:
     steps = stretches[~stretches["long"]]
     if len(steps) == len(stretches):
         return "characteristic"
-    # A stray stroke or two, as at start-up, makes no characteristic test.
-    return (
-        "mixed" if steps["strokes"].sum() > 2 * (steps["strokes"] == 1).any() + 1 else "endurance"
-    )
+    # A few lone strokes, as at start-up, make no characteristic test.
+    most_strays = MOST_STRAY_STROKES if (steps["strokes"] == 1).any() else 1
+    return "mixed" if steps["strokes"].sum() > most_strays else "endurance"
 
 
 def _stretches(run: Run) -> pd.DataFrame:
@@ -45,8 +45,9 @@ def _stretches(run: Run) -> pd.DataFrame:
     stretch = pd.Series(np.nan, index=run.strokes.index)
     for sign, one_way in usable.groupby("sign"):
         held = one_way.get("step", one_way["condition"])
-        blip = (held != held.shift()) & (held.shift() == held.shift(-1))
-        held = held[~(blip & (held.shift(2) == held.shift(-2)))]
+        # One odd stroke amid two like ones on each side does not end a stretch.
+        odd = (held != held.shift()) & (held.shift() == held.shift(-1))
+        held = held[~(odd & (held.shift(2) == held.shift(-2)))]
         stretch[held.index] = sign * (held != held.shift()).cumsum()
     usable["stretch"], usable["test"] = stretch, usable["test"] if "step" in usable else None
     by_sign = run.strokes["sign"]
@@ -62,6 +63,7 @@ def _stretches(run: Run) -> pd.DataFrame:
 
 
 def _long(stretches: pd.DataFrame, tolerance: float) -> Array:
+    """Which of one direction's stretches are long enough to be an endurance test."""
     counts = stretches["strokes"].to_numpy()
     long = (counts >= ALWAYS_LONG[0]) & (stretches["travel"].to_numpy() >= ALWAYS_LONG[1])
     condition = conditions(stretches, tolerance)

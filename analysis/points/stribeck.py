@@ -29,7 +29,8 @@ def z_number(viscosity: Any, speed: Any, pressure: Any, width: float, scale: flo
 
 def with_stribeck(points: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     """Add μ per seal and Z. They are NaN where the seal, the fluid or the pressure is lacking."""
-    seal, diameter = rig.seal, rig.sliding_diameter
+    seal = rig.seal
+    diameter = rig.sliding_diameter
     viscosity = rig.fluid.dynamic_viscosity(points["temperature"])
     if seal is None or diameter is None:
         unknown = dict.fromkeys(("mu", "z", "z_scale", "sealing_pressure", "normal_force"), np.nan)
@@ -52,8 +53,10 @@ def with_stribeck(points: pd.DataFrame, rig: Rig) -> pd.DataFrame:
 def sealing_pressure(rig: Rig, working: ArrayLike) -> Array:
     """The mean sealing pressure (1/b)·∫p_t dx, as far as the rig file tells it."""
     working = np.asarray(working, dtype=float)
-    if rig.seal is None or rig.seal.pressure_distribution is None:
-        return np.asarray(working + ((rig.seal and rig.seal.preload) or 0.0))
+    if rig.seal is None:
+        return working
+    if rig.seal.pressure_distribution is None:
+        return np.asarray(working + (rig.seal.preload or 0.0))
     sealed, line_loads = _line_loads(rig.resolve(rig.seal.pressure_distribution))
     # Beyond the file's pressures, rubber passes a change of pressure on in full.
     nearest = np.clip(working, sealed[0], sealed[-1])
@@ -79,10 +82,11 @@ def _line_loads(path: Path) -> tuple[Array, Array]:
         faulty = (
             profile.isna().any(axis="columns") | (profile["contact"] < 0) | (lips["x"].diff() <= 0)
         )
-        for line in profile.index[faulty | (lips["x"].transform("size") < 2)][:1]:
+        faulty |= lips["x"].transform("size") < 2
+        if faulty.any():
             raise InputError(
-                f"line {line}: each lip needs two or more full rows, with x rising and no "
-                "negative contact pressure. Correct it."
+                f"line {faulty.idxmax()}: each lip needs two or more full rows, with x rising and "
+                "no negative contact pressure. Correct it."
             )
         loads = pd.Series({key: np.trapezoid(lip["contact"], lip["x"]) for key, lip in lips})
         total = loads.groupby(level=0).sum()

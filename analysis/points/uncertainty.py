@@ -5,10 +5,10 @@ kept with its sign. Effects then add or cancel, between directions and in a fit,
 """
 
 from collections.abc import Mapping
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from daq.arrays import Array
 
@@ -66,20 +66,7 @@ def combine(points: pd.DataFrame) -> pd.DataFrame:
 
 def coverage_factor(freedom: Array) -> Array:
     """Student's factor for 95 %. Unknown degrees of freedom count as many."""
-    freedom = np.clip(np.nan_to_num(freedom, nan=1e6), 1, 1e6)
-    if np.all(freedom >= 1000):
-        # Fisher's series is exact to ten digits here, and spares a long run the loading of SciPy.
-        z = NormalDist().inv_cdf(0.975)
-        terms = (
-            (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
-            (5 * z**5 + 16 * z**3 + 3 * z) / 96,
-            (z**3 + z) / 4,
-            z,
-        )
-        return np.asarray(np.polyval(terms, 1 / freedom))
-    from scipy.special import stdtrit
-
-    return np.asarray(stdtrit(freedom, 0.975))
+    return np.asarray(stdtrit(np.clip(np.nan_to_num(freedom, nan=1e6), 1, 1e6), 0.975))
 
 
 def effective_freedom(variances: Array, freedoms: Array, total: Array | float) -> Array:

@@ -99,7 +99,8 @@ def restarts(strokes: pd.DataFrame) -> pd.DataFrame:
     if not long.any():
         return strokes[:0]
     parts = (strokes[long], strokes[~long])
-    return pd.concat([part[:: 1 + len(part) // (MOST_RESTARTS // 2) // 2 * 2] for part in parts])
+    # An odd step keeps strokes of both directions.
+    return pd.concat([part[:: 1 + len(part) // MOST_RESTARTS * 2] for part in parts])
 
 
 def over_rest(figure: Figure, strokes: pd.DataFrame) -> None:

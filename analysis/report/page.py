@@ -123,14 +123,17 @@ def _failure(endurance: Mapping[str, Any]) -> str:
 
 
 def _main_rows(table: pd.DataFrame) -> pd.Series:
+    """The `both` rows, or all rows if there are none."""
     both = table["direction"] == "both"
     return both if both.any() else ~both
 
 
 def _results(evaluation: Evaluation) -> Parts:
-    table, points = evaluation.coefficients, evaluation.points
+    table = evaluation.coefficients
+    points = evaluation.points
     if not table.empty:
-        main, scale = _main_rows(table), f"{table['z_scale'].iloc[0]:.0e}".replace("+0", "")
+        main = _main_rows(table)
+        scale = f"{table['z_scale'].iloc[0]:.0e}".replace("+0", "")
         yield Listing(
             f"Coefficients of μ = c1 + c2/Z, with Z = η·v/(p·b) × {scale}. The envelope lies on or "
             "above every point, and is the one to design with. Each row holds within its ranges.",
@@ -194,22 +197,26 @@ def _curves(points: pd.DataFrame, summary: Mapping[str, Any], draw: Draw) -> Par
         )
         shapes = tables.shapes(summary["shapes"], over)
         turn = "optimum speed" if over == "speed" else "critical pressure"
-        yield (
-            Listing(f"The shapes of the curves over {over}.", shapes)
-            if shapes.rows
-            else f"No curve holds three levels of {over} with all else the same, "
-            f"so the data show no shape and no {turn}."
-        )
+        if shapes.rows:
+            yield Listing(f"The shapes of the curves over {over}.", shapes)
+        else:
+            yield (
+                f"No curve holds three levels of {over} with all else the same, "
+                f"so the data show no shape and no {turn}."
+            )
 
 
 def _stribeck(points: pd.DataFrame, evaluation: Evaluation, draw: Draw) -> Parts:
-    points, table = points.dropna(subset=["mu", "z"]), evaluation.coefficients
+    points = points.dropna(subset=["mu", "z"])
+    table = evaluation.coefficients
     main = table if table.empty else table[_main_rows(table)]
     if not points.empty and not _one_condition(points):
-        sides = " Thin lines are the envelopes of the single directions." * (len(main) < len(table))
+        caption = "The Stribeck diagram at each pressure."
+        if len(main) < len(table):
+            caption += " Thin lines are the envelopes of the single directions."
         yield draw(
             partial(point_plots.stribeck, points=points, table=table, main=main.index),
-            f"The Stribeck diagram at each pressure.{sides}",
+            caption,
         )
     if not table.empty:
         yield draw(
@@ -285,4 +292,4 @@ def _uncertainty(points: pd.DataFrame, draw: Draw) -> Parts:
             "variance. An error cancels in “both” so far as it is the same in the two directions.",
         )
     elif points["friction_u"].notna().any():
-        yield "No sensor's accuracy is stated, so the uncertainties are those of scatter alone."
+        yield "No stated error of the bench bears on these points, so their uncertainty is scatter."

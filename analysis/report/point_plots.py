@@ -1,5 +1,7 @@
 """Figures of operating points and their fits."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -19,11 +21,9 @@ _AXES = {"speed": ("Speed (m/s)", 1.0, "m/s"), "pressure": ("Pressure (MPa)", 1e
 def _condition(rows: pd.DataFrame, held: str, with_temperature: bool) -> str:
     _, scale, unit = _AXES[held]
     label = f"{rows[held].mean() * scale:.{3 if held == 'pressure' else 2}g} {unit}"
-    return (
-        f"{label}, {rows['temperature'].mean() - ZERO_CELSIUS:.0f} °C"
-        if with_temperature
-        else label
-    )
+    if with_temperature:
+        label += f", {rows['temperature'].mean() - ZERO_CELSIUS:.0f} °C"
+    return label
 
 
 def friction_curves(figure: Figure, points: pd.DataFrame, over: str) -> None:
@@ -61,7 +61,7 @@ def stribeck(figure: Figure, points: pd.DataFrame, table: pd.DataFrame, main: pd
     fitted = fit_to_use(points)
     points = points[fitted] if fitted.any() else points
     levels = [level for _, level in points.groupby(["temperature_level", "pressure_level"])]
-    levels = levels[:: -(-len(levels) // MOST_PANELS)]
+    levels = levels[:: math.ceil(len(levels) / MOST_PANELS)]
     for axes, level in zip(style.panels(figure, len(levels)), levels, strict=True):
         for direction, rows in level.groupby("direction"):
             colour = style.DIRECTION_COLOURS[direction]
@@ -108,19 +108,18 @@ def coefficient_curves(figure: Figure, table: pd.DataFrame) -> None:
                 tint, dashes = FIT_LINES[fit]
                 label = fit
                 if len(groups) > 1:
-                    tint, label = colour, f"{fit}, {direction}"
-                    label += (
-                        f", {temperature - ZERO_CELSIUS:.0f} °C" if np.isfinite(temperature) else ""
-                    )
+                    tint = colour
+                    label = f"{fit}, {direction}"
+                    if np.isfinite(temperature):
+                        label += f", {temperature - ZERO_CELSIUS:.0f} °C"
                 pressure = rows["pressure"].to_numpy() / 1e6
                 error = rows[f"{name}_u95"].fillna(0) if fit == "least-squares" else None
                 axes.errorbar(pressure, rows[name], error, fmt="o", color=tint, capsize=2)
                 between = np.linspace(pressure[0], pressure[-1], 60)
-                curve = (
-                    PchipInterpolator(pressure, rows[name])(between)
-                    if len(rows) > 1
-                    else between * np.nan
-                )
+                # One level has no curve, but an empty one still gives the legend its entry.
+                curve = np.full(len(between), np.nan)
+                if len(rows) > 1:
+                    curve = PchipInterpolator(pressure, rows[name])(between)
                 axes.plot(between, curve, dashes, color=tint, label=label)
         axes.set(xlabel="Pressure (MPa)", ylabel=f"{name} (–)")
         style.from_zero(axes)
@@ -131,7 +130,7 @@ def seal_comparison(figure: Figure, points: pd.DataFrame) -> None:
     """Each seal's friction side by side: over speed, or over pressure if speed was not varied."""
     by_speed = points.groupby(["seal", "pressure_level"])["speed_level"].nunique().max() > 1
     over = "speed" if by_speed else "pressure"
-    keys = ["temperature_level", *["pressure_level"] * int(by_speed)]
+    keys = ["temperature_level", "pressure_level"] if by_speed else ["temperature_level"]
     levels = [level for _, level in points.groupby(keys)][:MOST_PANELS]
     seals = list(dict.fromkeys(points["seal"]))
     palette = dict(zip(seals, style.colours(len(seals)), strict=True))
@@ -146,9 +145,7 @@ def seal_comparison(figure: Figure, points: pd.DataFrame) -> None:
             axes.plot(rows[over] * scale, rows["friction"], **look)
         axes.set(xlabel=label, ylabel="Friction (N)")
         if by_speed:
-            axes.set_title(
-                _condition(level, "pressure", len(keys) > 1 and level["temperature"].notna().all())
-            )
+            axes.set_title(_condition(level, "pressure", level["temperature"].notna().all()))
             style.log_scale(axes)
         style.from_zero(axes)
     style.top_legend(figure)

@@ -30,7 +30,8 @@ def signals(figure: Figure, run: Run) -> None:
     rows = [row for row in rows if row[2]]
     figure.set_size_inches(style.WIDTH, 1.3 * len(rows) + 0.9)
     grid = figure.subplots(len(rows), 2, sharex="col", squeeze=False, width_ratios=(3, 2))
-    outline, duration = run.streamed.outline, run.streamed.duration
+    outline = run.streamed.outline
+    duration = run.streamed.duration
     unit, size = ("h", 3600.0) if duration > 7200 else ("s", 1.0)
     time = np.mean(outline.extremes("time"), axis=0) / size
     numbers = _close_up(run)
@@ -63,7 +64,8 @@ def signals(figure: Figure, run: Run) -> None:
 
 def _close_up(run: Run) -> list[int]:
     """A cycle from the middle of those that went into points, or else the opening strokes."""
-    traces, used = run.streamed.traces, set(run.windows.loc[run.windows["used"], "stroke"])
+    traces = run.streamed.traces
+    used = set(run.windows.loc[run.windows["used"], "stroke"])
     cycles = [[n, n + 1] for n in sorted(traces) if {n, n + 1} <= used and n + 1 in traces]
     return cycles[len(cycles) // 2] if cycles else sorted(traces)[:OPENING_STROKES]
 
@@ -79,9 +81,11 @@ def _shade(
 ) -> None:
     """Mark windows, joining those that are closer than `merge` seconds."""
     for used, part in windows.sort_values("start").groupby("used"):
-        starts, ends = part["start"].to_numpy(), part["end"].to_numpy()
+        starts = part["start"].to_numpy()
+        ends = part["end"].to_numpy()
         apart = starts[1:] - ends[:-1] > merge
-        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
+        starts = starts[np.append(True, apart)]
+        ends = ends[np.append(apart, True)]
         axes.broken_barh(
             list(zip(starts / size, np.maximum(ends - starts, merge) / size, strict=True)),
             (low, high),

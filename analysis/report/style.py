@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -82,18 +83,22 @@ def colours(count: int) -> list[Any]:
 
 def panels(figure: Figure, count: int, per_row: int = 2, height: float = 3.2) -> list[Axes]:
     columns = min(count, per_row)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure.set_size_inches(WIDTH, height * rows + 0.4)
     return [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
 
 
 def fix_margins(figure: Figure, left: float = 0.85, right: float = 0.15) -> None:
-    """In inches, below any `top_legend`. Working margins out takes longer than the drawing."""
+    """Set the margins, in inches, with room for any `top_legend`.
+
+    matplotlib would take longer to work them out than to draw the figure.
+    """
     figure.set_layout_engine(None)
     rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
-    titled = 0.25 * any(axes.get_title() for axes in figure.axes)
+    titled = 0.25 if any(axes.get_title() for axes in figure.axes) else 0.0
     entries = sum(len(legend.texts) for legend in figure.legends)
-    top, bottom = 0.15 + titled + 0.2 * -(-entries // LEGEND_COLUMNS), 0.55
+    top = 0.15 + titled + 0.2 * math.ceil(entries / LEGEND_COLUMNS)
+    bottom = 0.55
     between = 0.6 + titled if figure.axes[0].get_xlabel() else 0.17
     width, height = figure.get_size_inches()
     figure.subplots_adjust(
@@ -125,7 +130,7 @@ def from_zero(axes: Axes) -> None:
 
 def side_legend(axes: Axes, title: str | None = None, most: int = 14) -> None:
     handles, labels = axes.get_legend_handles_labels()
-    every = -(-len(handles) // most) or 1
+    every = max(math.ceil(len(handles) / most), 1)
     axes.legend(
         handles[::every], labels[::every], title=title, loc="upper left", bbox_to_anchor=(1, 1)
     )

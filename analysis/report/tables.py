@@ -40,9 +40,7 @@ def table(records: Iterable[Mapping[str, Any]], headings: Mapping[str, str]) -> 
     records = list(records)
     shown = records[:MOST_ROWS]
     columns = {
-        key: [
-            number(row.get(key), 2 if "±" in heading else 4 if key in _FINE else 3) for row in shown
-        ]
+        key: [number(row.get(key), _digits(key, heading)) for row in shown]
         for key, heading in headings.items()
     }
     keys = [key for key, cells in columns.items() if set(cells) - {"", "–"}]
@@ -52,6 +50,12 @@ def table(records: Iterable[Mapping[str, Any]], headings: Mapping[str, str]) -> 
         numeric=[any(isinstance(row.get(key), int | float) for row in shown) for key in keys],
         left_out=len(records) - len(shown),
     )
+
+
+def _digits(key: str, heading: str) -> int:
+    if "±" in heading:
+        return 2
+    return 4 if key in _FINE else 3
 
 
 _FINE = {"c1", "c2", "friction_N", "peak_friction_N", "duration_s"}
@@ -82,7 +86,8 @@ def _without_shared_flags(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The rows without the flags that all of them have, and those flags in words."""
     shared = int(np.bitwise_and.reduce(rows["flags"].to_numpy(int))) if len(rows) else 0
     words = " ".join(in_words(shared).values())
-    return rows.assign(flags=rows["flags"] & ~shared), words and f"For all of these rows: {words}"
+    note = f"For all of these rows: {words}" if words else ""
+    return rows.assign(flags=rows["flags"] & ~shared), note
 
 
 def factors(rows: pd.DataFrame) -> Table:
@@ -147,9 +152,11 @@ def seals(rows: pd.DataFrame) -> Table:
 
 
 def shapes(found: Sequence[Mapping[str, Any]], over: str) -> Table:
-    held, turn = {"pressure_MPa": "At pressure (MPa)"}, "optimum_speed_m_s"
+    held = {"pressure_MPa": "At pressure (MPa)"}
+    turn = "optimum_speed_m_s"
     if over == "pressure":
-        held, turn = {"speed_m_s": "At speed (m/s)"}, "critical_pressure_MPa"
+        held = {"speed_m_s": "At speed (m/s)"}
+        turn = "critical_pressure_MPa"
     rows = [
         {**row, turn: row[turn] or "none in the tested range"}
         for row in found

@@ -30,6 +30,8 @@ SIMULATED_WARNING = "SIMULATED data: these results describe no real seal."
 
 @dataclass(frozen=True)
 class Evaluation:
+    """All the results of a test, in SI, before they are put into tables for users."""
+
     rig: Rig | None
     points: pd.DataFrame
     coefficients: pd.DataFrame
@@ -87,7 +89,7 @@ def evaluate_runs(
             *run_warnings.about_rig(run.rig),
         ]
         points["flags"] |= union([finding.flag or 0 for finding in findings[run.name]])
-        points["flags"] |= int(Flag.WRONG_UNIT) if run.unit_in_doubt else 0
+        mark(points, run.unit_in_doubt, Flag.WRONG_UNIT)
         tables.append(points.assign(origin=_origin(run), seal=seal_of[run.name]))
     simulated = any(run.simulated for run in runs)
     notes = list(said_once(findings))
@@ -101,7 +103,8 @@ def _check_strokes(run: Run) -> list[Finding]:
     if mistake is not None and mistake.flag:
         mark(run.strokes, True, mistake.flag)
         return [mistake, *run_warnings.about_signals(run)]
-    delay, late = delays.load_delay(run), []
+    delay = delays.load_delay(run)
+    late = []
     if delay is not None:
         delays.leave_out_late_strokes(run)
         late = list(delays.about_delay(run, delay))
@@ -110,6 +113,7 @@ def _check_strokes(run: Run) -> list[Finding]:
 
 
 def _step_strokes(runs: Sequence[Run]) -> int:
+    """The usual number of strokes in one direction of a characteristic step."""
     steps = [run.usable.query("test == 'characteristic'").groupby("stretch").size() for run in runs]
     return max(int(pd.concat(steps).median()), 2)
 
@@ -141,5 +145,6 @@ def evaluate_points(
         *fit_warnings.about_fits(coefficients),
         *fit_warnings.about_points(points),
     ]
-    shapes, wear = find_shapes(points, tolerance), wear_table(points, tolerance)
+    shapes = find_shapes(points, tolerance)
+    wear = wear_table(points, tolerance)
     return Evaluation(rig, points, coefficients, wear, shapes, warnings, simulated, tolerance)

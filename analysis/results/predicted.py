@@ -23,7 +23,8 @@ def predicted_table(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Fit the rows of an EHL sweep as if they were measured, with the width b in m."""
     solved = solved[solved["converged"] & ~solved["flags"].str.contains("blow-by")]
-    pressure, scale = solved["pressure_MPa"] * 1e6, Z_SCALES["u-ring"]
+    pressure = solved["pressure_MPa"] * 1e6
+    scale = Z_SCALES["u-ring"]
     kept = ["operation", "pressure_MPa", "speed_m_s", "temperature_C", "viscosity_Pa_s"]
     typed = solved[[*kept, "friction_N", "origin"]].assign(
         direction=solved["operation"].map(_DIRECTIONS),
@@ -31,7 +32,8 @@ def predicted_table(
         Z=z_number(solved["viscosity_Pa_s"], solved["speed_m_s"], pressure, width, scale),
         z_scale=scale,
     )[pressure > 0]
-    table, notes = pd.DataFrame(), ["No point at a pressure above zero has a sealed film."]
+    table = pd.DataFrame()
+    notes = ["No point at a pressure above zero has a sealed film."]
     if not typed.empty:
         points, _ = typed_points.complete(read_points(typed, "."), "model", None)
         table, notes = fit_table(points[points["direction"] != "both"], LEVEL_TOLERANCE)

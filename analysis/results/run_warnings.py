@@ -112,7 +112,8 @@ def _about_sensors(run: Run) -> Iterator[Finding]:
         yield Finding(text, Flag.STUCK_CHANNEL)
     for role in FORCE_ROLES:
         if role in run.rig.channels and (known := run.rig.channels[role].corrections(role)):
-            low, high = known.readings[0], known.readings[-1]
+            low = known.readings[0]
+            high = known.readings[-1]
             margin = BEYOND_CERTIFICATE * (high - low)
             if not run.windows[role].between(low - margin, high + margin).all():
                 yield Finding(
@@ -145,7 +146,8 @@ def mean_or_none(values: pd.Series) -> float | None:
 
 def about_offset(run: Run, points: pd.DataFrame) -> Iterator[Finding]:
     """Also flags the single directions that an offset is in."""
-    both, one_way = points[points["direction"] == "both"], points["direction"] != "both"
+    both = points[points["direction"] == "both"]
+    one_way = points["direction"] != "both"
     loads = both["unmeasured_load"].dropna()
     comparable = both["unmeasured_load"].isna() & ~are_far_apart(both)
     offset = mean_or_none(both["offset"][comparable])

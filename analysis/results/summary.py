@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from analysis.endurance.history import History, swept_area_per_metre
+from analysis.endurance.failure import swept_area_per_metre
+from analysis.endurance.history import History
 from analysis.fitting.shapes import Shape
 from analysis.points.run import Run
 from analysis.results.evaluation import Evaluation
@@ -18,6 +19,7 @@ MOST_LISTED_GAPS = 100
 
 def summarise(evaluation: Evaluation, inputs: Sequence[Mapping[str, str]]) -> dict[str, Any]:
     histories = [_history(history) for history in evaluation.histories]
+    no_history = dict.fromkeys(("running_in_km", "curve", "failure_km"))
     summary = {
         "format_version": SUMMARY_FORMAT_VERSION,
         "sealrig_version": version("sealrig"),
@@ -27,9 +29,7 @@ def summarise(evaluation: Evaluation, inputs: Sequence[Mapping[str, str]]) -> di
         "strokes": sum(len(run.strokes) for run in evaluation.runs),
         "points": len(evaluation.points),
         "fits": len(evaluation.coefficients),
-        "endurance": histories[0]
-        if histories
-        else dict.fromkeys(("running_in_km", "curve", "failure_km")),
+        "endurance": histories[0] if histories else no_history,
         "other_endurance": histories[1:],
         "shapes": [_shape(shape) for shape in evaluation.shapes],
         "runs": [_run(run, evaluation) for run in evaluation.runs],
@@ -43,7 +43,8 @@ def _scaled(value: float | None, factor: float) -> float | None:
 
 
 def _history(history: History) -> dict[str, Any]:
-    area, rate = swept_area_per_metre(history.pieces[0].run.rig), history.leakage_rate
+    area = swept_area_per_metre(history.pieces[0].run.rig)
+    rate = history.leakage_rate
     failure = history.sure_failure
     suspected = None if failure else history.failure
     reference = history.reference_temperature
@@ -81,7 +82,8 @@ def _shape(shape: Shape) -> dict[str, Any]:
 
 
 def _run(run: Run, evaluation: Evaluation) -> dict[str, Any]:
-    gaps, points = run.streamed.gaps, evaluation.points[evaluation.points["run"] == run.name]
+    gaps = run.streamed.gaps
+    points = evaluation.points[evaluation.points["run"] == run.name]
     return {
         "run": run.name,
         "rows": run.streamed.rows,

@@ -27,7 +27,8 @@ _WORDS = {
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    columns, plain = {}, True
+    columns = {}
+    needs_quotes = False
     for heading, values in table.items():
         if pd.api.types.is_float_dtype(values):
             columns[heading] = pa.array(rounded(values.to_numpy()), from_pandas=True)
@@ -36,11 +37,11 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         else:
             codes, texts = pd.factorize(values.fillna(""))
             safe = [guarded(text) for text in texts]
-            plain &= not any(re.search(r'[",\r\n]', text) for text in safe)
+            needs_quotes |= any(re.search(r'[",\r\n]', text) for text in safe)
             columns[heading] = pa.array(safe, pa.string()).take(pa.array(codes))
     with path.open("wb") as file:
         file.write((",".join(columns) + "\n").encode())
-        quoting = "none" if plain else "needed"
+        quoting = "needed" if needs_quotes else "none"
         options = arrow_csv.WriteOptions(include_header=False, quoting_style=quoting)
         arrow_csv.write_csv(pa.table(columns), file, options)
 
@@ -92,8 +93,9 @@ def _read(table: TypedTable, fields: list[Field]) -> pd.DataFrame:
 
 
 def require(frame: pd.DataFrame, valid: pd.Series, need: str) -> None:
-    for line in frame.index[~valid][:1]:
-        raise InputError(f"line {line} needs {need}. Add or correct it.")
+    """Refuse a typed table unless every line is `valid`. The table is indexed by line."""
+    if not valid.all():
+        raise InputError(f"line {frame.index[~valid][0]} needs {need}. Add or correct it.")
 
 
 def read_points(source: Path | pd.DataFrame, decimal: str | None = None) -> pd.DataFrame:

@@ -36,13 +36,12 @@ def complete(points: pd.DataFrame, name: str, rig: Rig | None) -> tuple[pd.DataF
         points["operation"] = points["operation"].replace("", "mixed")
     if rig is not None:
         points["temperature"] = points["temperature"].fillna(rig.fluid.temperature or np.nan)
-        points["origin"] = "simulated" if rig.simulated else points["origin"]
+        if rig.simulated:
+            points["origin"] = "simulated"
 
-    if (
-        rig is not None
-        and points["friction"].notna().all()
-        and (rig.seal or points["mu"].isna().all())
-    ):
+    has_forces = points["friction"].notna().all()
+    lacks_mu = points["mu"].isna().all()
+    if rig is not None and has_forces and (rig.seal is not None or lacks_mu):
         require(points, points["speed"].notna(), "a speed, to go with the rig file")
         points = _from_rig(points, rig, notes)
     else:
