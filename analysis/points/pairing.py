@@ -65,6 +65,7 @@ def pairs_in_cycles(points: pd.DataFrame, windows: pd.DataFrame, tolerance: floa
 def _count_neighbours(points: pd.DataFrame, windows: pd.DataFrame) -> Counter[tuple[int, int]]:
     """How often each extension point stood beside each retraction point."""
     # A long test repeats a few kinds of stroke, so each kind of neighbourhood is matched only once.
+    # A stroke with one window is of the kind of its point, and the others are numbered after those.
     strokes = windows.drop_duplicates("stroke").set_index("stroke")[["point", "sign"]]
     several = windows[windows.duplicated("stroke", keep=False)]
     own_points = several.groupby("stroke")["point"].agg(lambda each: tuple(sorted(set(each))))
@@ -79,9 +80,8 @@ def _count_neighbours(points: pd.DataFrame, windows: pd.DataFrame) -> Counter[tu
     retracting = np.where(sign[:-1] > 0, kind[1:], kind[:-1])[follows]
     log_speed = np.log(points["speed"])
     counts = Counter[tuple[int, int]]()
-    for (out, back), count in Counter(
-        zip(extending.tolist(), retracting.tolist(), strict=True)
-    ).items():
+    meetings = Counter(zip(extending.tolist(), retracting.tolist(), strict=True))
+    for (out, back), count in meetings.items():
         if max(out, back) < len(points):
             counts[out, back] += count
             continue
@@ -114,7 +114,12 @@ def _best_neighbours(points: pd.DataFrame, counts: Counter[tuple[int, int]]) -> 
         for point in set(side):
             frequent = (side == point) & (2 * count > count[side == point].max())
             chosen_by[np.argmin(np.where(frequent, miss, np.inf))] += 1
-    return np.asarray(pairs[(chosen_by == 2) | ((chosen_by == 1) & (count > 1))])
+    stands = (chosen_by == 2) | ((chosen_by == 1) & (count > 1))
+    # Where every stroke ran differently, neighbours that are both left over still make a cycle.
+    for index in np.argsort(miss):
+        if not np.isin(pairs[index], pairs[stands]).any():
+            stands[index] = True
+    return np.asarray(pairs[stands])
 
 
 def pairs_by_condition(points: pd.DataFrame, tolerance: float) -> Array:

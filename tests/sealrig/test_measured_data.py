@@ -45,6 +45,8 @@ def test_delft_pooled_gives_friction_over_pressure_and_no_hyperbola(measured, tm
     assert list(both["friction_N"]) == pytest.approx(TU_DELFT["NAPN"], rel=0.02)
     assert results.coefficients.empty
     assert warned(results, "Zero offset")
+    for topic in ("Time gaps", "left out of the points", "Zero offset"):
+        assert sum(topic in warning for warning in results.warnings) == 1
     assert "Friction over pressure" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
@@ -98,7 +100,10 @@ def test_cylinder_in_raw_counts_and_scaled_give_the_same_strokes(measured, tmp_p
         bench = 'bench = { kind = "cylinder", bore = "50 mm", rod = "20 mm" }\n[channels]'
         (tmp_path / "rig.toml").write_text(bench + text)
         run = measured / "eha-cylinder" / f"{name}_exp_data_3_2.csv"
-        strokes.append(sealrig.analyze(run, tmp_path / "rig.toml").strokes)
+        results = sealrig.analyze(run, tmp_path / "rig.toml")
+        # No two strokes ran alike, and yet each cycle has its row.
+        assert len(rows(results.points, direction="both")) == 2
+        strokes.append(results.strokes)
     raw, scaled = strokes
     assert list(raw["direction"]) == list(scaled["direction"]) == ["extend", "retract"] * 2
     assert list(raw["travel_mm"]) == pytest.approx([25, 25, 12.5, 12.5], abs=0.1)
