@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from gui import theme
-from sealrig.recorder.snapshot import Snapshot
+from sealrig.review.snapshot import Snapshot
 
 SPANS = {"10 s": 10.0, "30 s": 30.0, "2 min": 120.0}
 DEFAULT_SPAN = "30 s"

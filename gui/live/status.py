@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from gui.widgets import column, label, row
 from sealrig.recorder.messages import LiveState, Status
-from sealrig.recorder.snapshot import Snapshot
 from sealrig.review.display_units import KILONEWTON, UNIT_OF
+from sealrig.review.snapshot import Snapshot
 
 
 class NoticeColours(NamedTuple):

@@ -16,8 +16,8 @@ from gui.widgets import boxed, button, choice, column, entry, label, row
 from sealrig.recorder import launch
 from sealrig.recorder.links import IdleBenchLink, MonitorLink
 from sealrig.recorder.messages import NumberedEvent, RaisedAlarm, Request, StepStatus
-from sealrig.recorder.monitor import Monitor, leakage_command
-from sealrig.recorder.snapshot import Snapshot
+from sealrig.review.monitor import Monitor, leakage_command
+from sealrig.review.snapshot import Snapshot
 
 FRAME_MS = 28
 SLOW_EVERY = 6

@@ -29,8 +29,8 @@ from sealrig.recorder.messages import (
     Status,
     unpack,
 )
-from sealrig.recorder.snapshot import Snapshot
 from sealrig.review.plot_curves import PlotCurve, point_curves
+from sealrig.review.snapshot import Snapshot
 
 POLL_INTERVAL = 0.025
 
