@@ -6,7 +6,6 @@ Run it from the repository's folder: python docs/make_api.py
 import inspect
 import os
 import re
-import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -109,8 +108,13 @@ def signature_block(name: str, function: Callable[..., Any]) -> str:
             # A path's repr names the operating system, and the page must be the same on each.
             default = os.fspath(default)
         words.append(str(parameter.replace(annotation=parameter.empty, default=default)))
-    lines = textwrap.wrap(f"{name}({', '.join(words)})", LINE_LENGTH, subsequent_indent="    ")
-    return "\n".join(["```text", *lines, "```"])
+    lines = [f"{name}("]
+    for word in words:
+        if len(lines[-1] + word) >= LINE_LENGTH:
+            lines.append("    ")
+        lines[-1] += f"{word}, "
+    lines[-1] = lines[-1].removesuffix(", ") + ")"
+    return "\n".join(["```text", *(line.rstrip() for line in lines), "```"])
 
 
 def listing(entries: list[Entry]) -> str:

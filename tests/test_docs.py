@@ -1,14 +1,16 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and its reference is whole and current."""
 
 import re
 import shlex
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from scenarios import ROOT
 
 import sealrig
 from daq.rig.rig_file import parse_rig
+from docs import make_api
 from gui.system import DEBIAN_PACKAGES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,14 +37,23 @@ def run_commands(script, command):
     return printed
 
 
+def anchors(page):
+    """The names by which links reach the page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 def single_spaced(text):
     return " ".join(text.split())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_hold(page):
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            assert anchor in anchors(target), f"{file}#{anchor}"
 
 
 @pytest.mark.parametrize(
@@ -54,6 +65,8 @@ def test_examples_run(page, tmp_path, monkeypatch, command):
     for folder in ("sample_data", "rig_configs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
+    # Each worker of `batch` loads the libraries anew, which takes longer than its small runs.
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
     run_commands("".join(blocks(page, "sh")), command)
     for code in blocks(page, "python"):
         exec(code, {})
@@ -94,3 +107,34 @@ def test_the_manual_names_the_packages_that_qt_needs_and_every_public_name():
     assert [
         name for name in sealrig.__all__ if name not in page or not getattr(sealrig, name)
     ] == []
+
+
+def test_the_api_reference_is_current():
+    page = make_api.PAGE.read_text("utf-8")
+    assert page == make_api.page_text(), "docs/api.md is stale. Run: python docs/make_api.py"
+
+
+def test_every_public_parameter_and_attribute_is_documented():
+    assert make_api.undocumented() == []
+
+
+def test_what_a_docstring_leaves_out_is_found(monkeypatch):
+    def scale(force, factor, offset):
+        """Scale a force.
+
+        Parameters
+        ----------
+        force : str
+            The force, with its unit.
+        factor : float
+        """
+
+    class Scaled:
+        force_N: float
+
+    monkeypatch.setattr(
+        make_api,
+        "sealrig",
+        SimpleNamespace(__all__=["scale", "Scaled"], scale=scale, Scaled=Scaled),
+    )
+    assert make_api.undocumented() == ["scale: factor", "scale: offset", "Scaled: force_N"]
