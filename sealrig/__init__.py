@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from analysis.design.calculation import Calculation
     from analysis.design.oring import ORingFriction
     from daq.errors import InputError
-    from daq.sources.base import LiveSource, Samples
+    from daq.samples import Samples
+    from daq.sources.base import LiveSource
     from sealrig.api.analyze import analyze
     from sealrig.api.batch import batch
     from sealrig.api.calc import calc
@@ -71,7 +72,8 @@ _HOMES = {
     "analysis.design.calculation": ("Calculation",),
     "analysis.design.oring": ("ORingFriction",),
     "daq.errors": ("InputError",),
-    "daq.sources.base": ("LiveSource", "Samples"),
+    "daq.samples": ("Samples",),
+    "daq.sources.base": ("LiveSource",),
     "sealrig.api.analyze": ("analyze",),
     "sealrig.api.batch": ("batch",),
     "sealrig.api.calc": ("calc",),

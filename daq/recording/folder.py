@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
-from daq.recording_names import DISTRIBUTION as DISTRIBUTION
-from daq.recording_names import MANIFEST as MANIFEST
-from daq.recording_names import is_recording as is_recording
+from daq.recording_names import MANIFEST, is_recording
 
 Events = Sequence[Mapping[str, Any]]
 

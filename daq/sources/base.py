@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from daq.samples import Samples as Samples
+from daq.samples import Samples
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from nidaqmx.stream_readers import AnalogMultiChannelReader, CounterReader
 
 from daq.errors import InputError
 from daq.rig.source_options import NiOptions
-from daq.sources.base import LiveSource, Samples
+from daq.samples import Samples
+from daq.sources.base import LiveSource
 from daq.sources.ni_channels import UNITS, add_input, full_channel_name
 from daq.sources.ni_outputs import NiOutputs
 

@@ -11,8 +11,9 @@ import serial
 from daq.errors import InputError
 from daq.readers.source import Column
 from daq.rig.source_options import SerialOptions
+from daq.samples import Samples
 from daq.serial_frames import FrameDecoder
-from daq.sources.base import LiveSource, Samples
+from daq.sources.base import LiveSource
 from daq.sources.lines import LineDecoder
 
 READ_SIZE = 1 << 16

@@ -16,6 +16,7 @@ from daq.control.station import MAIN, Station
 from daq.errors import InputError
 from daq.recording import folder, writer
 from daq.recording.segments import SegmentFiles, Signal
+from daq.recording_names import DISTRIBUTION, MANIFEST, is_recording
 from daq.rig.programme import Programme
 from daq.rig.rig_file import Rig
 
@@ -41,7 +42,7 @@ def timestamp() -> str:
 
 
 def check_unused(path: Path) -> None:
-    if folder.is_recording(path):
+    if is_recording(path):
         raise InputError("it already holds a recording. Choose another folder, or add --resume.")
     if path.exists() and any(path.iterdir()):
         raise InputError("this folder is not empty. Choose a new one.")
@@ -83,7 +84,7 @@ def create(
         folder.write_whole(path / folder.PROGRAMME, programme.text.encode())
     if rig.seal and rig.seal.pressure_distribution:
         distribution = rig.resolve(rig.seal.pressure_distribution).read_bytes()
-        folder.write_whole(path / folder.DISTRIBUTION, distribution)
+        folder.write_whole(path / DISTRIBUTION, distribution)
     manifest = {
         "format_version": folder.RECORDING_FORMAT_VERSION,
         "sealrig_version": version("sealrig"),
@@ -92,7 +93,7 @@ def create(
         **asdict(labels),
         "streams": _describe_streams(station),
     }
-    folder.write_json(path / folder.MANIFEST, manifest)
+    folder.write_json(path / MANIFEST, manifest)
 
 
 def check_same_columns(manifest: Mapping[str, Any], station: Station) -> None:

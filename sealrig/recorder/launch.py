@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from daq.errors import InputError
-from daq.recording.folder import is_recording
+from daq.recording_names import is_recording
 from sealrig.jobs.progress import Report
 from sealrig.recorder.archive import Labels
 from sealrig.recorder.links import RecorderLink, running_recordings

@@ -9,7 +9,8 @@ import tomlkit
 
 from daq.encoding import read_text
 from daq.errors import InputError, located
-from daq.recording.folder import is_recording, write_whole
+from daq.recording.folder import write_whole
+from daq.recording_names import is_recording
 from daq.rig.channels import ROLES
 from daq.rig.file_options import FileOptions
 from daq.rig.rig_file import parse_rig

@@ -19,11 +19,11 @@ import sealrig
 from daq import serial_frames
 from daq.control.timing import RecordingClock, Timekeeper
 from daq.rig.source_options import parse_fault
+from daq.samples import Samples
 from daq.simulator.bench import SimulatedBench
 from daq.simulator.links import PtyLink, SocketLink
 from daq.simulator.live import LiveBench
 from daq.simulator.server import COLUMNS, BenchServer
-from daq.sources.base import Samples
 from daq.sources.lines import LineDecoder
 
 
