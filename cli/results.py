@@ -1,5 +1,6 @@
 """The commands that write a folder of results: demo, analyze and fit."""
 
+import gc
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -76,6 +77,9 @@ def analyze(
     Example:
       sealrig analyze log.csv --rig rig.toml --out results
     """
+    # The command ends before its garbage matters, so it hardly needs the collector at all. This
+    # adds to the saving that is explained in main.py.
+    gc.set_threshold(1_000_000)
     results = sealrig.analyze(
         runs,
         rig,

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from daq.errors import InputError, located
 
-READ_SIZE = 1 << 23
+READ_SIZE = 1 << 25
+"""Bytes hashed at a time. The thread waits its turn behind Python code after each piece, so the
+pieces are large."""
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,10 @@ class InputFile:
 def identify(role: str, path: Path, abandoned: threading.Event | None = None) -> InputFile:
     """A recording's hash is that of its TDMS files together, in the order of their names."""
     digest = hashlib.sha256()
-    buffer = memoryview(bytearray(READ_SIZE))
     with located(path):
         parts = sorted(path.glob("*.tdms")) if path.is_dir() else [path]
         for part in parts:
+            buffer = memoryview(bytearray(min(part.stat().st_size + 1, READ_SIZE)))
             with part.open("rb") as file:
                 while size := file.readinto(buffer):
                     if abandoned is not None and abandoned.is_set():
