@@ -71,7 +71,8 @@ def whole_swings(turns: Array, travel: Array, low: int, high: int) -> tuple[int,
             cost = float(abs(turns[i] - low) + abs(turns[j] - high))
             if (j - i) % 2:  # From a crest to a trough is no whole number of periods.
                 cost += (high - low) / 4
-            if cost < least_cost:
+            long_enough = 2 * (turns[j] - turns[i]) >= high - low
+            if long_enough and cost < least_cost:
                 first, last = turns[i], turns[j]
                 least_cost = cost
     return first, last

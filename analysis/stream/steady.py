@@ -51,7 +51,11 @@ def steady_windows(time: Array, travel: Array, share: float, noise: float) -> tu
 
     turns = _ringing_samples(time, travel, noise)
     if len(turns) and not _steps_between_plateaus(time, travel, windows[:count], turns):
-        windows[0, 0], windows[0, 1] = whole_swings(turns, travel, low, high)
+        first, last = max(windows[0, 0], low), min(windows[0, 1], high)
+        # Where the swings have died down to a plateau by mid-stroke, that is the better window.
+        if count == 0 or 2 * (last - first) < high - low:
+            first, last = whole_swings(turns, travel, low, high)
+        windows[0, 0], windows[0, 1] = first, last
         return windows[:1], RINGING
     on_plateaus = 0
     for k in range(count):
