@@ -99,9 +99,6 @@ def _stream(
     origin = 0.0 if recorded.source.keeps_time else np.nan
     pipeline = Pipeline(rig, recorded.calibrations, origin)
     report(f"Reading {label}", 0.0)
-    # Once it has freed one large array, Linux's C library keeps memory from block to block instead
-    # of fetching it from the system anew. On a long run that spares over half of the page faults.
-    np.empty(30 << 20, np.uint8)
     # One thread reads and bins the blocks, while this one finds the strokes in those before.
     binned = ((block, pipeline.bin(block)) for block in recorded.raw_blocks())
     with closing(read_ahead(binned)) as coming:
