@@ -27,6 +27,8 @@ from daq.rig.rig_file import Rig
 WHOLE_STROKE = 0.9
 SHORT_STROKE = 0.15
 SETTLED_PRESSURE = 0.1
+RINGING_PRESSURE = 0.3
+"""A pressure that rings may be at a crest as the window begins, and in a trough as it ends."""
 WIDEST_PRESSURE_SPREAD = 0.2
 """As a standard deviation. A pressure that hunts may end a window where it began."""
 
@@ -177,9 +179,9 @@ def _windows(rig: Rig, streamed: Streamed) -> pd.DataFrame:
     level = abs(across) + LOW_PRESSURE_SCALE
     change = abs(seal_pressure(rig, windows["p1_change"], windows["p2_change"]))
     ringing = streamed.strokes["ringing"].to_numpy()[of_stroke] > 0
-    windows["settled"] = (ringing | (change < SETTLED_PRESSURE * level)) & (
-        windows["pressure_spread"] < WIDEST_PRESSURE_SPREAD * level
-    )
+    allowed = np.where(ringing, RINGING_PRESSURE, SETTLED_PRESSURE) * level
+    windows["settled"] = change < allowed
+    windows["settled"] &= windows["pressure_spread"] < WIDEST_PRESSURE_SPREAD * level
     # A PLC's first and last step of a stroke are each partly rest, and look like plateaus.
     brief = windows["end"] - windows["start"] < 2 * streamed.position_update
     windows["settled"] &= windows["main"] | ~brief

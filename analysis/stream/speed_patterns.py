@@ -14,6 +14,9 @@ GRADUAL_SHARE = 0.25
 """A swing is gradual if it spends this share of its time in its middle three fifths. A sine spends
 41 % there, and a step between two speeds none."""
 
+FURTHEST_SHIFT = 0.6
+"""The ends of a window may move by this share of its length in all, to lie on crests or troughs."""
+
 SWEEP_WINDOW_RATIO = 1.2
 """The greatest speed in a window of a sweep over the least."""
 SHORTEST_SWEEP_WINDOW = 0.05
@@ -63,7 +66,7 @@ def whole_swings(turns: Array, travel: Array, low: int, high: int) -> tuple[int,
     `turns`. The ringing averages out of such a window, and best of all out of whole periods."""
     length = travel[-1] - travel[0]
     first, last = low, high
-    least_cost = float(high - low)
+    least_cost = FURTHEST_SHIFT * (high - low)
     for i in range(len(turns)):
         if travel[turns[i]] - travel[0] < 2 * BREAK_OUT_SHARE * length:
             continue

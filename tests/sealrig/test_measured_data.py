@@ -107,8 +107,9 @@ def test_cylinder_in_raw_counts_and_scaled_give_the_same_strokes(measured, tmp_p
     raw, scaled = strokes
     assert list(raw["direction"]) == list(scaled["direction"]) == ["extend", "retract"] * 2
     assert list(raw["travel_mm"]) == pytest.approx([25, 25, 12.5, 12.5], abs=0.1)
-    # The first stroke starts unevenly, and then holds 12.5 mm/s from 11 mm to 23 mm.
-    assert raw["speed_m_s"][0] == pytest.approx(0.0125, rel=0.03)
+    # The first stroke starts unevenly while its pressure builds up. Its window lies after that,
+    # where the log's pressures give 6.6 kN.
+    assert raw["friction_N"][0] == pytest.approx(6600, rel=0.02)
     for column in ("start_s", "end_s", "speed_m_s"):
         np.testing.assert_allclose(raw[column], scaled[column], rtol=1e-6)
     np.testing.assert_allclose(raw["pressure_MPa"], scaled["pressure_MPa"], rtol=0.02)
