@@ -69,8 +69,9 @@ def test_flat_from_the_start():
     assert (found.verdict, found.running_in) == ("settled", 0)
 
 
-def test_a_simulated_six_kilometre_test_whose_leakage_runs_away():
-    trial = endurance_curves.trial("c leakage", seed=0)
+@pytest.mark.parametrize("kind", ["a rising", "c leakage"])
+def test_simulated_six_kilometre_test(kind):
+    trial = endurance_curves.trial(kind, seed=0)
     assert trial["curve right"]
     assert trial["running-in error"] < 0.15
 
