@@ -1,6 +1,5 @@
 """Measured, calculated and modelled friction side by side."""
 
-import json
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -23,7 +22,7 @@ from daq.errors import InputError
 from sealrig.jobs import arguments
 from sealrig.jobs.arguments import FilePath
 from sealrig.jobs.measured_tables import measured_tables
-from sealrig.jobs.output import check_free, staged
+from sealrig.jobs.output import check_free, staged, write_page, write_summary
 from sealrig.jobs.progress import Report, reporting
 from sealrig.jobs.results import Results
 
@@ -91,10 +90,9 @@ class Comparison:
 
         with staged(Path(out), COMPARISON_FILES, overwrite) as folder:
             write_csv(self.points, folder / "comparison.csv")
-            summary = json.dumps(self.summary, indent=2) + "\n"
-            (folder / "comparison.json").write_bytes(summary.encode())
+            write_summary(self.summary, folder / "comparison.json")
             page = render_comparison(self._compared, self.summary["sealrig_version"])
-            (folder / "comparison.html").write_bytes(page.encode(errors="replace"))
+            write_page(page, folder / "comparison.html")
 
 
 def compare(

@@ -1,6 +1,5 @@
 """A seal's static contact, from its section."""
 
-import json
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -16,7 +15,7 @@ from daq.arrays import Array
 from daq.errors import located
 from sealrig.jobs.arguments import FilePath
 from sealrig.jobs.model_arguments import section_pressures
-from sealrig.jobs.output import check_free, staged
+from sealrig.jobs.output import check_free, staged, write_page, write_summary
 from sealrig.jobs.progress import Report, reporting
 
 CONTACT_FILES = (
@@ -113,11 +112,10 @@ class StaticContact:
                 write_csv(self.profile, folder / "profile.csv")
                 with (folder / "compliance.csv").open("w", encoding="ascii", newline="") as file:
                     tables.write_compliance(self._states, file)
-            summary = json.dumps(self.summary, indent=2) + "\n"
-            (folder / "contact.json").write_bytes(summary.encode())
+            write_summary(self.summary, folder / "contact.json")
             shown = [self._fitted, *(solved for solved in self._states if solved.sealed)]
             page = render_contact(shown, self.summary, self._drawing.text)
-            (folder / "contact.html").write_bytes(page.encode(errors="replace"))
+            write_page(page, folder / "contact.html")
 
 
 def contact(

@@ -1,6 +1,5 @@
 """The mixed-EHL model of a seal, at one operating point or over a sweep."""
 
-import json
 from collections.abc import Sequence
 from functools import cached_property
 from importlib.metadata import version
@@ -14,7 +13,7 @@ from analysis.ehl.conditions import SolvedPoint, solve_conditions
 from analysis.ehl.model_file import SealModel, load_model
 from sealrig.jobs.arguments import FilePath, Listed
 from sealrig.jobs.model_arguments import coefficient_width, sweep_conditions
-from sealrig.jobs.output import check_free, staged
+from sealrig.jobs.output import check_free, staged, write_page, write_summary
 from sealrig.jobs.progress import Report, reporting
 
 EHL_FILES = (
@@ -116,9 +115,9 @@ class EhlResults:
                 write_csv(self.distributions, folder / "ehl_distributions.csv")
             if self.coefficients is not None:
                 write_csv(self.coefficients, folder / "predicted_coefficients.csv")
-            (folder / "ehl.json").write_bytes(json.dumps(self.summary, indent=2).encode() + b"\n")
+            write_summary(self.summary, folder / "ehl.json")
             page = render_ehl(self._model, self._cases, self.points, self._fits, self.summary)
-            (folder / "ehl.html").write_bytes(page.encode(errors="replace"))
+            write_page(page, folder / "ehl.html")
 
 
 def ehl(

@@ -1,10 +1,12 @@
 """Writes a folder of results whole or not at all, and never over earlier ones unasked."""
 
+import json
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from daq.errors import InputError, located
 from sealrig.jobs.arguments import NO_FILE, FilePath
@@ -83,3 +85,13 @@ def _swap(folder: Path, work: Path, names: list[str]) -> None:
         for source, target in reversed(done):
             target.rename(source)
         raise
+
+
+def write_summary(summary: dict[str, Any], path: Path) -> None:
+    # Bytes, so that the line ends are the same on Windows.
+    path.write_bytes(json.dumps(summary, indent=2).encode() + b"\n")
+
+
+def write_page(page: str, path: Path) -> None:
+    # A file's name may hold bytes that are not UTF-8, and the page quotes it.
+    path.write_bytes(page.encode(errors="replace"))

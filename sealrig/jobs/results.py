@@ -1,6 +1,5 @@
 """What `analyze` and `fit` return."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from analysis.results.summary import summarise
 from analysis.results.table_files import write_csv
 from sealrig.jobs.arguments import FilePath
 from sealrig.jobs.hashes import InputFile
-from sealrig.jobs.output import RESULT_FILES, staged
+from sealrig.jobs.output import RESULT_FILES, staged, write_page, write_summary
 
 if TYPE_CHECKING:
     from analysis.report.page import Section
@@ -99,7 +98,7 @@ class Results:
         write_csv(self.coefficients, folder / "coefficients.csv")
         if not self.wear.empty:
             write_csv(self.wear, folder / "wear.csv")
-        (folder / "summary.json").write_bytes(json.dumps(self.summary, indent=2).encode() + b"\n")
+        write_summary(self.summary, folder / "summary.json")
 
     def _write_report(self, folder: Path, extra: Sequence["Section"] = ()) -> None:
         """The `extra` sections stand before the report's own."""
@@ -108,4 +107,4 @@ class Results:
 
         sections = [*extra, *draw_sections(self._evaluation, self.summary)]
         page = render_report(self._evaluation, self.summary, sections)
-        (folder / "report.html").write_bytes(page.encode(errors="replace"))
+        write_page(page, folder / "report.html")
