@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.design.interpolation import Coefficients, OutOfRange, interpolate
 from analysis.fitting.coefficients import SLOW_SPEED
 from analysis.points.doubts import ABOUT_PEAKS, in_words, percent
-from analysis.points.flags import Flag, has
+from analysis.points.flags import UNEQUAL_DIRECTIONS, Flag, has
 from analysis.points.levels import LEVEL_TOLERANCE
 from analysis.points.stribeck import LOWEST_WORKING_PRESSURE, normal_force, z_number
 from daq.errors import InputError
@@ -167,7 +167,7 @@ def _candidates(table: pd.DataFrame, operation: str, method: Method) -> list[pd.
             table = table[table[column] == wanted]
     both = table[table["direction"] == "both"]
     one_way = table[table["direction"] != "both"]
-    if len(both) and not has(both, Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES).any():
+    if len(both) and not has(both, UNEQUAL_DIRECTIONS).any():
         one_way = one_way[:0]
     # A model can be solved in the operation asked for, so its other one is no stand-in.
     if (one_way["operation"] == operation).any() and (one_way["origin"] == "predicted").any():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.fitting.pressure_shift import PressureTrend
 from analysis.points.curve_levels import FEWEST_SPEEDS
-from analysis.points.flags import Flag, has
+from analysis.points.flags import UNEQUAL_DIRECTIONS, Flag, has
 from analysis.points.levels import pressure_levels, pressure_scale, speed_levels
 from daq.arrays import Array
 
@@ -67,7 +67,7 @@ class CurveFinder:
             for level in levels:
                 if reason := self._refusal(level):
                     yield Refusal(reason, direction, level["pressure"].mean())
-                elif ways and has(level, Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES).any():
+                elif ways and has(level, UNEQUAL_DIRECTIONS).any():
                     yield self._from_own_curves(level, sound, ways)
                 else:
                     points = self._at_one_pressure(level, sound)
@@ -93,7 +93,7 @@ class CurveFinder:
     def _own_levels(self, both: pd.DataFrame) -> list[list[pd.DataFrame]] | None:
         """The levels of the extensions and of the retractions that these `both` rows are made of,
         or None if the `both` rows are to be fitted as they are."""
-        if not has(both, Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES).any():
+        if not has(both, UNEQUAL_DIRECTIONS).any():
             return None
         # With no load cell, a direction's pressure is the result of its friction. At one pressure
         # the two directions would then always balance, and show no friction at all.

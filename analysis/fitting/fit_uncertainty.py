@@ -29,7 +29,8 @@ def coefficient_errors(parts: Sequence[pd.DataFrame], constant: bool) -> dict[st
     for points in parts:
         x = hyperbola.design(points["z"].to_numpy(), constant)
         mu = points["mu"].to_numpy()
-        sensitivity = np.linalg.pinv(x) / len(parts)
+        inverse = np.linalg.pinv(x)
+        sensitivity = inverse / len(parts)
         fitted = hyperbola.least_squares(x, mu, nonnegative=False)
         residuals = mu - x @ fitted
         spare = len(mu) - size
@@ -37,7 +38,7 @@ def coefficient_errors(parts: Sequence[pd.DataFrame], constant: bool) -> dict[st
         from_residuals += residual_variance * sensitivity @ sensitivity.T
 
         scatter = (points["scatter"] / points["normal_force"]).to_numpy()
-        expected = np.sum((1 - np.diag(x @ np.linalg.pinv(x))) * scatter**2)
+        expected = np.sum((1 - np.diag(x @ inverse)) * scatter**2)
         # Where the points miss the curve by more than their scatter explains, the misses count.
         if spare == 0 or residuals @ residuals <= expected * chdtri(spare, SIGNIFICANCE) / spare:
             covariance += (sensitivity * scatter**2) @ sensitivity.T

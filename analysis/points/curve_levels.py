@@ -16,6 +16,7 @@ from analysis.points.levels import (
     find_levels,
     levels_between_gaps,
     levels_of,
+    pressure_levels,
     pressure_scale,
 )
 from daq.arrays import Array
@@ -158,7 +159,7 @@ def _temperature_levels(points: pd.DataFrame) -> Array:
     known = levels >= 0
     if not known.any() or np.ptp(temperature[known]) < TEMPERATURE_TOLERANCE:
         return levels
-    pressure = find_levels(pressure_scale(points["pressure"]), HAND_SET_TOLERANCE)
+    pressure = pressure_levels(points["pressure"], HAND_SET_TOLERANCE)
     speed = find_levels(_log_speed(points), HAND_SET_TOLERANCE)
     condition = points.groupby(["direction", pressure, speed]).ngroup().to_numpy()
 

@@ -6,12 +6,14 @@ false friction. The delay is evident if it explains the shape of those bursts.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from analysis.points.findings import Finding, setting
 from analysis.points.flags import Flag, mark
 from analysis.points.run import Run
+from analysis.stream.seal_forces import load_balances_pressure
 from daq.arrays import Array
 
 LARGE_SWING = 10.0
@@ -30,18 +32,18 @@ class _Reversal:
     threshold: float
     """Friction of more than this size is false."""
 
-    @property
+    @cached_property
     def in_burst(self) -> Array:
         return abs(self.friction) > self.threshold
 
-    @property
+    @cached_property
     def pressure_force(self) -> Array:
         return np.asarray(self.friction + self.load)
 
 
 def load_delay(run: Run) -> float | None:
     """Seconds by which the load is evidently later than the pressures; negative if earlier."""
-    if run.rig.bench.kind == "housing" or not run.rig.measures("load"):
+    if not load_balances_pressure(run.rig):
         return None
     size = run.friction_size.to_numpy()
     reversals = [

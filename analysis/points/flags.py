@@ -82,6 +82,9 @@ UNUSABLE = (
 MISTAKES = Flag.WRONG_SIGN | Flag.SWAPPED_PRESSURES | Flag.WRONG_UNIT | Flag.WRONG_AREA
 """These say that the rig file is at fault."""
 
+UNEQUAL_DIRECTIONS = Flag.UNEQUAL_SPEEDS | Flag.UNEQUAL_PRESSURES
+"""The two directions of a `both` row ran at conditions of their own."""
+
 BY_LABEL = {flag.label: flag for flag in Flag}
 
 

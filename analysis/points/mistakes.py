@@ -9,7 +9,7 @@ from analysis.points.findings import Finding, line_number, setting
 from analysis.points.flags import Flag, has
 from analysis.points.run import Run
 from analysis.points.stribeck import normal_force
-from analysis.stream.seal_forces import lever
+from analysis.stream.seal_forces import lever, load_balances_pressure
 from daq import units
 from daq.arrays import Array
 from daq.rig.channels import FORCE_ROLES, ROLES
@@ -103,15 +103,16 @@ def _corrections(rig: Rig, balance: _Balance) -> Iterator[Correction]:
 
 def _what_balances(rig: Rig, balance: _Balance) -> Finding | None:
     """The load should take up nearly all of the pressure force."""
-    if rig.bench.kind == "housing" or not rig.measures("load"):
+    if not load_balances_pressure(rig):
         return None
     load = float(np.quantile(abs(balance.load), 0.9))
+    uncorrected = balance.size(Correction())
     found = []
     for change in _corrections(rig, balance):
         rescales = change.pressure != 1 or abs(change.load) != 1
         imbalance = balance.size(change) / (abs(change.load) * load + 1e-9)
         # The imbalance is compared as a share of the load, as a factor scales all the forces.
-        shrinks = imbalance < MUCH_SMALLER * balance.size(Correction()) / (load + 1e-9)
+        shrinks = imbalance < MUCH_SMALLER * uncorrected / (load + 1e-9)
         if shrinks and imbalance < (MUCH_SMALLER if rescales else 0.5):
             if balance.friction(change) < 0:
                 change = replace(change, position=-1)
@@ -162,8 +163,7 @@ def _pressure_too_high(rig: Rig, balance: _Balance) -> Finding | None:
     highest = HIGHEST_PRESSURE[rig.seal.kind if rig.seal else "o-ring-backup"]
     if rig.seal and rig.sliding_diameter and pressure.median() > 0:
         force = normal_force(rig.sliding_diameter, rig.seal.contact_width, pressure.median())
-        balanced = rig.bench.kind != "housing" and rig.measures("load")
-        if friction / (rig.seal.count * force) < LEAST_MU and not balanced:
+        if friction / (rig.seal.count * force) < LEAST_MU and not load_balances_pressure(rig):
             highest *= HIGH_PRESSURE_SHARE
     roles = []
     top = 0.0

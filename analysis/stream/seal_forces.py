@@ -25,6 +25,11 @@ def lever(rig: Rig, role: str) -> float:
     return rig.bench.area("p1") if role == "p1" else -rig.bench.area("p2")
 
 
+def load_balances_pressure(rig: Rig) -> bool:
+    """Whether a measured load takes up the pressure force. In a housing, that force cancels."""
+    return rig.bench.kind != "housing" and rig.measures("load")
+
+
 def operation(rig: Rig, across: Array, sign: Array) -> Array:
     """Motor operation drags oil into the sealed space, and pump operation out of it."""
     is_housing = rig.bench.kind == "housing"
